@@ -1,7 +1,7 @@
 import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
-const layers = ['properties', 'counterexamples', 'checker', 'models', 'cli'];
+const layers = ['support', 'properties', 'counterexamples', 'checker', 'models', 'cli'];
 
 const restrict = (folder, patterns) => ({
   files: [`${folder}/**/*.ts`],
@@ -32,7 +32,7 @@ export default tseslint.config(
   restrict('models', [
     above('models'),
     {
-      regex: '^(\\.\\./)+(properties/|counterexamples/|checker/(?!index\\.js$))',
+      regex: '^(\\.\\./)+(support/|properties/|counterexamples/|checker/(?!index\\.js$))',
       message: 'A model uses only the public API, checker/index.js.',
     },
   ]),

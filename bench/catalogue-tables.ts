@@ -1,4 +1,4 @@
-// Rewrites the figures in docs/catalogue.md from a run of the gate. Build first, then:
+// Rewrites the figures in docs/reference/catalogue.md from a run of the gate. Build first, then:
 //
 //     node dist/cli/main.js gate --json | npx tsx bench/catalogue-tables.ts && npm run format
 
@@ -16,7 +16,7 @@ interface Result {
   bounds: { params: Record<string, unknown>; faults: Record<string, number> };
 }
 
-const PAGE = beside('../docs/catalogue.md');
+const PAGE = beside('../docs/reference/catalogue.md');
 const { passed, checks } = JSON.parse(readFileSync(0, 'utf8')) as { passed: boolean; checks: Result[] };
 assert.ok(passed, 'the gate must pass');
 const resultOf = (id: string): Result | undefined => checks.find((check) => check.id === id);

@@ -2,8 +2,8 @@
 //
 //     npx tsx bench/sample-mutants.ts [ID | ID:VARIANT]...
 
-import { variantsOf } from '../checker/model.js';
-import { sample } from '../checker/sampling/sample.js';
+import { variantsOf } from '../checker/model/model.js';
+import { sample } from '../checker/testing/sampling/sample.js';
 import { loadModel } from '../cli/load-model.js';
 import { catalogue } from '../models/index.js';
 

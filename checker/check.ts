@@ -1,17 +1,17 @@
 // The exhaustive check of a model, from its options to its verdict.
 
-import type { Trace } from '../counterexamples/trace.js';
-import { explainError, minimise, witnessOf } from './counterexample.js';
-import { located } from './locate.js';
-import { isMachine, type Model, type Params } from './model.js';
-import { instancesOf, nonZeroFaults, propertiesOf, scenariosOf, type Instance } from './scenarios.js';
+import type { Trace } from '../counterexamples/trace/trace.js';
+import { explainError, minimise, witnessOf } from './replay/minimise.js';
+import { located } from './model/locate.js';
+import { isMachine, type Model, type Params } from './model/model.js';
+import { instancesOf, nonZeroFaults, propertiesOf, scenariosOf, type Instance } from './model/scenarios.js';
 import { mergeCoverage, type Coverage } from './search/coverage.js';
 import { Limits, type LimitOptions } from './search/limits.js';
 import { Searcher, type Method } from './search/searcher.js';
 import { sweep, type Ledger, type Progress, type Swept, type Team } from './search/sweep.js';
-import { resolveSetup, SETUP_OPTIONS, type Setup, type SetupOptions } from './setup.js';
-import { checkShape } from './shape.js';
-import type { Check } from './system.js';
+import { resolveSetup, SETUP_OPTIONS, type Setup, type SetupOptions } from './model/setup.js';
+import { checkShape } from './model/shape.js';
+import type { Check } from './model/system.js';
 
 export interface CheckOptions extends SetupOptions, LimitOptions {
   /** `false` turns off every kind of reduction. */

@@ -1,10 +1,10 @@
 // The public API. Every export is a promise.
 
-export type { Trace } from '../counterexamples/trace.js';
+export type { Trace } from '../counterexamples/trace/trace.js';
 export * from '../properties/observed/index.js';
 export { check, type CheckOptions, type CheckResult } from './check.js';
-export { defineMachine, type Machine } from './machine.js';
-export { defineProtocol, type BuildContext, type Faults, type Model, type Place, type Variant } from './model.js';
+export { defineMachine, type Machine } from './model/machine.js';
+export { defineProtocol, type BuildContext, type Faults, type Model, type Place, type Variant } from './model/model.js';
 export {
   assertion,
   atEnd,
@@ -17,7 +17,7 @@ export {
   terminates,
   type Property,
   type World,
-} from './protocol/properties.js';
+} from './model/protocol/properties.js';
 export {
   defineRole,
   type Action,
@@ -29,5 +29,5 @@ export {
   type Role,
   type Types,
   type Workload,
-} from './protocol/types.js';
-export { copy } from './values/data.js';
+} from './model/protocol/types.js';
+export { copy } from './model/values/data.js';

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { checkWith, type CheckHooks, type CheckOptions, type CheckResult } from '../checker/check.js';
-import { ModelError } from '../checker/errors.js';
-import { InputError } from '../properties/input-error.js';
+import { ModelError } from '../checker/model/errors.js';
+import { InputError } from '../support/input-error.js';
 import { loadModel } from './load-model.js';
 import { watched, type Watch } from './progress.js';
 import { resultText } from './result-text.js';

@@ -1,4 +1,4 @@
-import { variantsOf } from '../checker/model.js';
+import { variantsOf } from '../checker/model/model.js';
 import { catalogue } from '../models/index.js';
 import { loadModel } from './load-model.js';
 import { paint, print, printJson } from './terminal.js';

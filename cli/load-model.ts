@@ -3,14 +3,14 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { ModelError } from '../checker/errors.js';
+import { ModelError } from '../checker/model/errors.js';
 import * as api from '../checker/index.js';
-import { userFrame } from '../checker/locate.js';
-import type { Model } from '../checker/model.js';
-import { validateModel } from '../checker/setup.js';
+import { userFrame } from '../checker/model/locate.js';
+import type { Model } from '../checker/model/model.js';
+import { validateModel } from '../checker/model/setup.js';
 import { catalogue } from '../models/index.js';
-import { InputError } from '../properties/input-error.js';
-import { unknownName } from '../properties/unknown-name.js';
+import { InputError } from '../support/input-error.js';
+import { unknownName } from '../support/unknown-name.js';
 
 const TYPESCRIPT = ['.ts', '.mts', '.cts'];
 const JAVASCRIPT = ['.js', '.mjs', '.cjs'];

@@ -4,7 +4,7 @@
 import { Console } from 'node:console';
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
-import { printable } from '../counterexamples/printable.js';
+import { printable } from '../support/printable.js';
 import { runToExit } from './process-end.js';
 import { addSetupFlags, positiveNumber, repeatable, wholeNumber } from './setup-flags.js';
 import { watchForStalls } from './stalls.js';

@@ -1,10 +1,10 @@
 // The one place where a failure becomes text.
 
 import { isAbsolute, relative } from 'node:path';
-import { LimitReached, ModelError } from '../checker/errors.js';
-import { printable } from '../counterexamples/printable.js';
+import { LimitReached, ModelError } from '../checker/model/errors.js';
+import { printable } from '../support/printable.js';
 import { renderText } from '../counterexamples/render/text.js';
-import { InputError } from '../properties/input-error.js';
+import { InputError } from '../support/input-error.js';
 import { EXIT, paint, print, printJson, textOptions } from './terminal.js';
 
 /** A place in a file, relative to the working folder if it lies inside. */

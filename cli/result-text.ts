@@ -1,7 +1,7 @@
 // The result of a check, in words.
 
 import type { CheckResult } from '../checker/check.js';
-import { printable } from '../counterexamples/printable.js';
+import { printable } from '../support/printable.js';
 import { renderText } from '../counterexamples/render/text.js';
 import { counted, paint, textOptions } from './terminal.js';
 

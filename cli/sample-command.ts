@@ -1,6 +1,6 @@
-import { ModelError } from '../checker/errors.js';
-import { sampleWith, type SampleResult } from '../checker/sampling/sample.js';
-import { printable } from '../counterexamples/printable.js';
+import { ModelError } from '../checker/model/errors.js';
+import { sampleWith, type SampleResult } from '../checker/testing/sampling/sample.js';
+import { printable } from '../support/printable.js';
 import { renderText } from '../counterexamples/render/text.js';
 import { loadModel } from './load-model.js';
 import { watched } from './progress.js';

@@ -1,8 +1,8 @@
 // The flags that choose a variant and its bounds.
 
 import { InvalidArgumentError, type Command } from 'commander';
-import { FAULT_KINDS, type Faults } from '../checker/model.js';
-import type { SetupOptions } from '../checker/setup.js';
+import { FAULT_KINDS, type Faults } from '../checker/model/model.js';
+import type { SetupOptions } from '../checker/model/setup.js';
 
 export interface SetupFlags extends Partial<Faults> {
   variant?: string;

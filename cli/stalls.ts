@@ -4,9 +4,9 @@
 import { closeSync } from 'node:fs';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { LimitReached } from '../checker/errors.js';
-import { userFrame } from '../checker/locate.js';
-import { printable } from '../counterexamples/printable.js';
+import { LimitReached } from '../checker/model/errors.js';
+import { userFrame } from '../checker/model/locate.js';
+import { printable } from '../support/printable.js';
 import { abort } from './process-end.js';
 import { nearby } from './report-error.js';
 import { print } from './terminal.js';

@@ -2,7 +2,7 @@
 // invited to the first thread's.
 
 import { parentPort, workerData } from 'node:worker_threads';
-import { instancesOf, scenariosOf } from '../checker/scenarios.js';
+import { instancesOf, scenariosOf } from '../checker/model/scenarios.js';
 import { Limits } from '../checker/search/limits.js';
 import { Searcher } from '../checker/search/searcher.js';
 import { tallyOf } from '../checker/search/tally.js';

@@ -6,7 +6,7 @@ import type { LimitOptions, Limits } from '../checker/search/limits.js';
 import type { Method } from '../checker/search/searcher.js';
 import type { Crew, Invitation, Visit } from '../checker/search/sharing.js';
 import type { Claim, Held, Team, Work } from '../checker/search/sweep.js';
-import type { Setup } from '../checker/setup.js';
+import type { Setup } from '../checker/model/setup.js';
 
 interface ModelFiles {
   source: string;

@@ -1,7 +1,7 @@
 // Standard output and standard error.
 
 import { Chalk, supportsColor, type ChalkInstance } from 'chalk';
-import { printableJson } from '../counterexamples/printable.js';
+import { printableJson } from '../support/printable.js';
 import type { TextOptions } from '../counterexamples/render/text.js';
 
 export const EXIT = { holds: 0, 'no-violation-found': 0, violated: 1, badInput: 2, incomplete: 3 } as const;

@@ -1,10 +1,10 @@
 // The commands that take a saved trace.
 
-import { replay } from '../checker/replay.js';
-import { printable } from '../counterexamples/printable.js';
+import { replay } from '../checker/replay/replay.js';
+import { printable } from '../support/printable.js';
 import { FORMATS, render } from '../counterexamples/render/index.js';
-import { InputError } from '../properties/input-error.js';
-import { unknownName } from '../properties/unknown-name.js';
+import { InputError } from '../support/input-error.js';
+import { unknownName } from '../support/unknown-name.js';
 import { loadModel } from './load-model.js';
 import { EXIT, paint, print, printJson, textOptions } from './terminal.js';
 import { readTrace, sourceOf } from './trace-files.js';

@@ -1,15 +1,15 @@
 // Saved traces, and how they name their model.
 
 import { dirname, relative, resolve, sep } from 'node:path';
-import { readText } from '../checker/read-text.js';
-import { serialiseTrace } from '../counterexamples/serialise-trace.js';
-import type { Trace } from '../counterexamples/trace.js';
-import { InputError } from '../properties/input-error.js';
+import { readText } from '../support/read-text.js';
+import { serialiseTrace } from '../counterexamples/trace/serialise-trace.js';
+import type { Trace } from '../counterexamples/trace/trace.js';
+import { InputError } from '../support/input-error.js';
 import { isPath } from './load-model.js';
 import { tryToWrite } from './write-file.js';
 
 export async function readTrace(path: string): Promise<Trace> {
-  const { parseTrace } = await import('../counterexamples/parse-trace.js');
+  const { parseTrace } = await import('../counterexamples/trace/parse-trace.js');
   return parseTrace(readText(path), path);
 }
 

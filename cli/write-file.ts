@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { printable } from '../counterexamples/printable.js';
-import { InputError } from '../properties/input-error.js';
+import { printable } from '../support/printable.js';
+import { InputError } from '../support/input-error.js';
 import { print } from './terminal.js';
 
 const CAUSES: Record<string, string> = {

@@ -3,9 +3,9 @@
 import test from 'ava';
 import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { variantsOf } from '../checker/model.js';
-import { instancesOf } from '../checker/scenarios.js';
-import { resolveSetup } from '../checker/setup.js';
+import { variantsOf } from '../checker/model/model.js';
+import { instancesOf } from '../checker/model/scenarios.js';
+import { resolveSetup } from '../checker/model/setup.js';
 import { readConfig } from '../cli/gate/config.js';
 import { loadModel } from '../cli/load-model.js';
 import { catalogue } from '../models/index.js';
@@ -21,8 +21,8 @@ const flawed = [...models].flatMap(([id, model]) =>
 
 test('every model has its row, and its page names every variant', (t) => {
   for (const [id, model] of models) {
-    t.true(read('docs/catalogue.md').includes(`[${id}](models/${id}.md)`), id);
-    const page = read(`docs/models/${id}.md`);
+    t.regex(read('docs/reference/catalogue.md'), RegExp(`\\[${id}\\]\\(../../models/[a-z-]+/${id}/README.md\\)`));
+    const page = readFileSync(new URL('README.md', catalogue().get(id)), 'utf8');
     for (const variant of Object.keys(variantsOf(model))) t.true(page.includes(`\`${variant}\``), `${id}/${variant}`);
   }
 });
@@ -33,15 +33,17 @@ test('the corpus has a trace for each variant that fails, mutants aside, and no 
 
 test("each finding's command names a variant that fails", (t) => {
   const commands = [
-    ...read('docs/findings.md').matchAll(/Commands?:\*\* `crashpoint check ([a-z-]+)(?: --variant ([\w-]+))?/g),
+    ...read('docs/reference/findings.md').matchAll(
+      /Commands?:\*\* `crashpoint check ([a-z-]+)(?: --variant ([\w-]+))?/g,
+    ),
   ];
-  t.is(commands.length, read('docs/findings.md').match(/^### /gm).length);
+  t.is(commands.length, read('docs/reference/findings.md').match(/^### /gm).length);
   for (const [, id, variant = 'published'] of commands)
     t.true(flawed.includes(`${id}.${variant}.json`), `${id}/${variant}`);
 });
 
 test('the counts of findings agree', (t) => {
-  const findings = read('docs/findings.md');
+  const findings = read('docs/reference/findings.md');
   for (const kind of ['contradicts the text', 'gap in the text', "outside the paper's assumptions"]) {
     const count = findings.split(`**Class:** ${kind}`).length - 1;
     t.is(findings.split(`\n| ${kind} `).length - 1, count);

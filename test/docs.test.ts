@@ -3,7 +3,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'n
 import { delimiter, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check } from '../checker/index.js';
-import * as testing from '../checker/testing.js';
+import * as testing from '../checker/testing/index.js';
 import { readConfig } from '../cli/gate/config.js';
 import { loadModel } from '../cli/load-model.js';
 import { BIN, cleanEnvironment, sandbox } from './cli/sandbox.js';
@@ -13,7 +13,7 @@ const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 const PAGES = [
   ...readdirSync(ROOT),
-  ...['docs', 'bench'].flatMap((folder) =>
+  ...['docs', 'bench', 'models'].flatMap((folder) =>
     readdirSync(join(ROOT, folder), { recursive: true }).map((it) => join(folder, it)),
   ),
 ].filter((name) => name.endsWith('.md'));
@@ -34,7 +34,7 @@ function newReader(t) {
   return new Reader(box.folder, { ...cleanEnvironment, PATH: box.path('bin') + delimiter + process.env.PATH });
 }
 
-for (const page of ['tutorial', 'testing', 'properties', 'histories']) {
+for (const page of ['guide/tutorial', 'guide/testing', 'reference/properties', 'guide/histories']) {
   test(`docs/${page}.md works word for word`, async (t) => {
     const reader = newReader(t);
     await reader.follow(read(`docs/${page}.md`));
@@ -45,7 +45,7 @@ for (const page of ['tutorial', 'testing', 'properties', 'histories']) {
 test("the modelling reference's models have the verdicts that it gives them", async (t) => {
   const box = sandbox(t);
   const verdicts = {};
-  for (const [index, { text }] of blocksOf(read('docs/modelling.md')).entries()) {
+  for (const [index, { text }] of blocksOf(read('docs/reference/modelling.md')).entries()) {
     if (!text.includes('export default')) continue;
     box.write(`${index}.ts`, text);
     const { model, verdict } = await check(await loadModel(box.path(`${index}.ts`)));
@@ -55,20 +55,22 @@ test("the modelling reference's models have the verdicts that it gives them", as
 });
 
 test("the gate's example config is valid", (t) => {
-  const { text } = blocksOf(read('docs/gate.md')).find(({ language }) => language === 'json');
+  const { text } = blocksOf(read('docs/guide/gate.md')).find(({ language }) => language === 'json');
   t.true(readConfig(sandbox(t, { 'gate.json': text }).path('gate.json')).length > 1);
 });
 
 test('every command, flag and export for tests is in the manual', async (t) => {
   const help = async (command) => (await sandbox(t).run([...command, '--help'])).out;
-  const manual = ['commands', 'gate', 'histories'].map((page) => read(`docs/${page}.md`)).join('');
+  const manual = ['reference/commands', 'guide/gate', 'guide/histories']
+    .map((page) => read(`docs/${page}.md`))
+    .join('');
   const commands = (await help([])).match(/(?<=^ {2})(?!help)[a-z]+/gm);
   t.true(commands.length >= 8);
   for (const command of commands) {
-    t.regex(read('docs/commands.md'), RegExp(`\`${command}[ \`]`));
+    t.regex(read('docs/reference/commands.md'), RegExp(`\`${command}[ \`]`));
     for (const flag of (await help([command])).match(/--[a-z-]+/g)) t.true(manual.includes(flag), `${command} ${flag}`);
   }
-  for (const name of Object.keys(testing)) t.true(read('docs/testing.md').includes(`\`${name}(`), name);
+  for (const name of Object.keys(testing)) t.true(read('docs/guide/testing.md').includes(`\`${name}(`), name);
 });
 
 test('every relative link leads to a file, and to a heading in it', (t) => {

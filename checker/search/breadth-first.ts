@@ -6,9 +6,9 @@ import { Graph } from './graph.js';
 import type { Limits } from './limits.js';
 import { FairCycles } from './liveness.js';
 import { MILLISECONDS_BETWEEN_PAUSES, outcomeOf, type Outcome, type Path } from './outcome.js';
-import { copyKey, hashKey } from './packing.js';
+import { copyKey, hashKey } from './store/packing.js';
 import type { StateChecks } from './state-checks.js';
-import { StateStore } from './state-store.js';
+import { StateStore } from './store/state-store.js';
 import {
   EDIT_COUNT,
   FAILS,
@@ -18,7 +18,7 @@ import {
   STEP_COUNT,
   STEP_HEADER,
   type StepCache,
-} from './step-cache.js';
+} from './cache/step-cache.js';
 import { IntList, withRoom } from './tables.js';
 
 export class BreadthFirst {

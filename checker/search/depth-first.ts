@@ -4,15 +4,15 @@
 import { Enabled } from './enabled.js';
 import type { Limits } from './limits.js';
 import { MILLISECONDS_BETWEEN_PAUSES, outcomeOf, type Outcome } from './outcome.js';
-import { copyKey } from './packing.js';
-import { RecentKeys } from './recent-keys.js';
-import type { Reduction } from './reduction.js';
-import { SleepSets } from './sleep-sets.js';
+import { copyKey } from './store/packing.js';
+import { RecentKeys } from './store/recent-keys.js';
+import type { Reduction } from './reduction/reduction.js';
+import { SleepSets } from './reduction/sleep-sets.js';
 import type { StateChecks } from './state-checks.js';
-import { StateStore } from './state-store.js';
-import { FAILS, REQUIRED, type StepCache } from './step-cache.js';
+import { StateStore } from './store/state-store.js';
+import { FAILS, REQUIRED, type StepCache } from './cache/step-cache.js';
 import { pushSuccessors } from './successors.js';
-import type { Symmetry } from './symmetry.js';
+import type { Symmetry } from './reduction/symmetry.js';
 import { CHOSEN, SUCCESSORS, Trail, WORK } from './trail.js';
 
 export interface Technique {

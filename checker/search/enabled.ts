@@ -1,7 +1,7 @@
 // The enabled steps of one state, as the leaves of its groups.
 
-import { followShortcuts } from './decision-tree.js';
-import { LEAF_FLAGS, REQUIRED, type StepCache } from './step-cache.js';
+import { followShortcuts } from './cache/decision-tree.js';
+import { LEAF_FLAGS, REQUIRED, type StepCache } from './cache/step-cache.js';
 import { ABSENT } from './tables.js';
 
 /** The groups that run, or those that are idle, less those whose link has never held anything. */

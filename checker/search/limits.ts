@@ -1,6 +1,6 @@
 import { totalmem } from 'node:os';
 import { getHeapStatistics } from 'node:v8';
-import { LimitReached } from '../errors.js';
+import { LimitReached } from '../model/errors.js';
 
 export interface LimitOptions {
   maxStates?: number;

@@ -2,7 +2,7 @@
 // connected components). Fairness concerns only steps that change the state, and a run may stand still where no fair
 // step does.
 
-import type { FairnessClass } from '../system.js';
+import type { FairnessClass } from '../model/system.js';
 import { Components, type Graph } from './graph.js';
 
 /** A walk: `labels[i]` is the fairness label of the edge from `states[i]` to `states[i + 1]`. */

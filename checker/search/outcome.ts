@@ -1,6 +1,6 @@
 // How the search of one scenario ends.
 
-import { LimitReached, ModelError } from '../errors.js';
+import { LimitReached, ModelError } from '../model/errors.js';
 import { Exhausted } from './limits.js';
 
 /** A run, as decoded states. */

@@ -2,23 +2,23 @@
 // same placement share a step cache.
 
 import { setImmediate } from 'node:timers/promises';
-import { instantiateAt, type Scenario } from '../scenarios.js';
-import type { Setup } from '../setup.js';
-import type { System } from '../system.js';
+import { instantiateAt, type Scenario } from '../model/scenarios.js';
+import type { Setup } from '../model/setup.js';
+import type { System } from '../model/system.js';
 import { BreadthFirst } from './breadth-first.js';
 import { emptyCoverage } from './coverage.js';
 import { DepthFirst, type DepthFirstOutcome } from './depth-first.js';
 import { heapShare, type Limits } from './limits.js';
 import { MILLISECONDS_BETWEEN_PAUSES, type Outcome } from './outcome.js';
-import { LookAhead, type Reduction } from './reduction.js';
-import { isAbandoned, SharingFailed } from './shared-memory.js';
-import { SharedNumbering } from './shared-numbering.js';
-import { SharedStore } from './shared-store.js';
+import { LookAhead, type Reduction } from './reduction/reduction.js';
+import { isAbandoned, SharingFailed } from './store/shared-memory.js';
+import { SharedNumbering } from './store/shared-numbering.js';
+import { SharedStore } from './store/shared-store.js';
 import { Host, type Crew, type Invitation, type Visit } from './sharing.js';
-import type { Numbering } from './slot-values.js';
+import type { Numbering } from './cache/slot-values.js';
 import { StateChecks } from './state-checks.js';
-import { StepCache } from './step-cache.js';
-import { Symmetries } from './symmetry.js';
+import { StepCache } from './cache/step-cache.js';
+import { Symmetries } from './reduction/symmetry.js';
 import { addTally, emptyTally, type Tally } from './tally.js';
 
 export interface ScenarioResult extends Tally {

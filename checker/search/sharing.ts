@@ -1,14 +1,14 @@
 // Lets idle threads help with one large scenario. The host's search is the one that counts. Guests only finish states
 // before it gets to them, and if any guest fails, the host trusts none of that and searches alone.
 
-import type { Scenario } from '../scenarios.js';
+import type { Scenario } from '../model/scenarios.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { DepthFirst } from './depth-first.js';
 import type { Limits } from './limits.js';
-import { abandon, allocate, SharingFailed, type SharedMemory } from './shared-memory.js';
-import { SharedNumbering } from './shared-numbering.js';
-import { SharedStore } from './shared-store.js';
-import type { StepCache } from './step-cache.js';
+import { abandon, allocate, SharingFailed, type SharedMemory } from './store/shared-memory.js';
+import { SharedNumbering } from './store/shared-numbering.js';
+import { SharedStore } from './store/shared-store.js';
+import type { StepCache } from './cache/step-cache.js';
 
 export interface Invitation {
   scenario: Scenario;

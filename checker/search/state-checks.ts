@@ -1,9 +1,9 @@
 // A system's checks, compiled to functions of numbered states.
 
 import type { Judgement } from '../../properties/verdict.js';
-import { LimitReached } from '../errors.js';
-import type { Check } from '../system.js';
-import type { StepCache } from './step-cache.js';
+import { LimitReached } from '../model/errors.js';
+import type { Check } from '../model/system.js';
+import type { StepCache } from './cache/step-cache.js';
 
 interface Compiled {
   property: string;

@@ -2,10 +2,10 @@
 // the first two words of a key in variables, because calls and field loads here cost a quarter of the whole search.
 
 import type { Enabled } from './enabled.js';
-import { ROWS } from './packing.js';
-import { ALL_ASLEEP, AWAKE } from './sleep-sets.js';
-import { DENSE_RESULTS } from './slot-values.js';
-import { EDIT_COUNT, REQUIRED, STEP_COUNT, STEP_FLAGS, STEP_HEADER, type StepCache } from './step-cache.js';
+import { ROWS } from './store/packing.js';
+import { ALL_ASLEEP, AWAKE } from './reduction/sleep-sets.js';
+import { DENSE_RESULTS } from './cache/slot-values.js';
+import { EDIT_COUNT, REQUIRED, STEP_COUNT, STEP_FLAGS, STEP_HEADER, type StepCache } from './cache/step-cache.js';
 import type { Trail } from './trail.js';
 
 /**

@@ -1,7 +1,7 @@
 // Goes through the scenarios in order, until one does not hold. Others may help, and earlier runs may have, but all
 // that they can do is vouch for a scenario that holds. Any other is searched here.
 
-import type { Scenario } from '../scenarios.js';
+import type { Scenario } from '../model/scenarios.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { Limits } from './limits.js';
 import type { ScenarioResult, Searcher } from './searcher.js';

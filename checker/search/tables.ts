@@ -1,6 +1,6 @@
 // Growable typed storage. V8 caps a Map at 2^24 entries and boxes them, so the hot paths use these instead.
 
-import { LimitReached } from '../errors.js';
+import { LimitReached } from '../model/errors.js';
 
 /** Small enough for V8 to keep unboxed. */
 export const ABSENT = -0x40000000;

@@ -11,8 +11,8 @@ import {
   sameKey,
   widenKeys,
   type Packing,
-} from './packing.js';
-import { EDIT_COUNT, STEP_HEADER, type StepCache } from './step-cache.js';
+} from './store/packing.js';
+import { EDIT_COUNT, STEP_HEADER, type StepCache } from './cache/step-cache.js';
 import { withRoom } from './tables.js';
 
 // A frame in `frames`.

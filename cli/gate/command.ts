@@ -1,6 +1,6 @@
 // The `gate` command: many checks against their expected verdicts.
 
-import { printable } from '../../counterexamples/printable.js';
+import { printable } from '../../support/printable.js';
 import { watched } from '../progress.js';
 import { counted, EXIT, print, printJson } from '../terminal.js';
 import { tryToWrite } from '../write-file.js';

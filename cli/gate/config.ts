@@ -1,11 +1,11 @@
-// Reads a gate config. docs/gate.md describes the format.
+// Reads a gate config. docs/guide/gate.md describes the format.
 
 import { dirname, isAbsolute, join } from 'node:path';
-import { FAULT_KINDS } from '../../checker/model.js';
-import { readText } from '../../checker/read-text.js';
-import { SETUP_OPTIONS } from '../../checker/setup.js';
-import { checkKind, checkShape, type Shape } from '../../checker/shape.js';
-import { InputError } from '../../properties/input-error.js';
+import { FAULT_KINDS } from '../../checker/model/model.js';
+import { readText } from '../../support/read-text.js';
+import { SETUP_OPTIONS } from '../../checker/model/setup.js';
+import { checkKind, checkShape, type Shape } from '../../checker/model/shape.js';
+import { InputError } from '../../support/input-error.js';
 import { isPath } from '../load-model.js';
 import { parseDocument } from './json-document.js';
 import type { GateCheck } from './types.js';

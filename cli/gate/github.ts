@@ -2,7 +2,7 @@
 
 import { appendFileSync, statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
-import { printable } from '../../counterexamples/printable.js';
+import { printable } from '../../support/printable.js';
 import { escapeMarkdown } from '../../counterexamples/render/markdown-text.js';
 import { renderMarkdown } from '../../counterexamples/render/markdown.js';
 import { clip } from '../../counterexamples/render/summary.js';

@@ -1,7 +1,7 @@
 // The gate's results as JUnit XML: a suite for each model, and a case for each check.
 
 import { resolve } from 'node:path';
-import { visible } from '../../counterexamples/printable.js';
+import { visible } from '../../support/printable.js';
 import { renderText } from '../../counterexamples/render/text.js';
 import type { Finished } from './types.js';
 import { boundsOf, countOf, explanation, finding, warningsOf } from './wording.js';

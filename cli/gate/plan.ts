@@ -3,10 +3,10 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { variantsOf } from '../../checker/model.js';
+import { variantsOf } from '../../checker/model/model.js';
 import { catalogue } from '../../models/index.js';
-import { InputError } from '../../properties/input-error.js';
-import { unknownName } from '../../properties/unknown-name.js';
+import { InputError } from '../../support/input-error.js';
+import { unknownName } from '../../support/unknown-name.js';
 import { isPath, loadModel } from '../load-model.js';
 import { counted } from '../terminal.js';
 import { DEFAULT_CONFIG, readConfig } from './config.js';

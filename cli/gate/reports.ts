@@ -2,8 +2,8 @@
 
 import { join } from 'node:path';
 import { renderHtml } from '../../counterexamples/render/html.js';
-import { serialiseTrace } from '../../counterexamples/serialise-trace.js';
-import type { Trace } from '../../counterexamples/trace.js';
+import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
+import type { Trace } from '../../counterexamples/trace/trace.js';
 import { withSource } from '../trace-files.js';
 import { tryToWrite } from '../write-file.js';
 import type { GateCheck } from './types.js';

@@ -3,11 +3,11 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import type { CheckResult } from '../../checker/check.js';
-import { LimitReached, ModelError } from '../../checker/errors.js';
-import { variantsOf } from '../../checker/model.js';
-import { resolveSetup } from '../../checker/setup.js';
-import { InputError } from '../../properties/input-error.js';
-import { unknownName } from '../../properties/unknown-name.js';
+import { LimitReached, ModelError } from '../../checker/model/errors.js';
+import { variantsOf } from '../../checker/model/model.js';
+import { resolveSetup } from '../../checker/model/setup.js';
+import { InputError } from '../../support/input-error.js';
+import { unknownName } from '../../support/unknown-name.js';
 import { runCheck } from '../check-command.js';
 import { loadModel } from '../load-model.js';
 import type { Watch } from '../progress.js';

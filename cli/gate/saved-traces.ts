@@ -1,11 +1,11 @@
 // Replays a saved trace against the model as one check sets it up.
 
-import { LimitReached } from '../../checker/errors.js';
-import { variantsOf, type Params, type ProtocolModel } from '../../checker/model.js';
-import { replay } from '../../checker/replay.js';
-import type { Setup } from '../../checker/setup.js';
-import type { Trace } from '../../counterexamples/trace.js';
-import { InputError } from '../../properties/input-error.js';
+import { LimitReached } from '../../checker/model/errors.js';
+import { variantsOf, type Params, type ProtocolModel } from '../../checker/model/model.js';
+import { replay } from '../../checker/replay/replay.js';
+import type { Setup } from '../../checker/model/setup.js';
+import type { Trace } from '../../counterexamples/trace/trace.js';
+import { InputError } from '../../support/input-error.js';
 import { readTrace } from '../trace-files.js';
 import type { GateCheck, Replayed } from './types.js';
 

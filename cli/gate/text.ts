@@ -1,6 +1,6 @@
 // The gate's results for a terminal or a log.
 
-import { printable } from '../../counterexamples/printable.js';
+import { printable } from '../../support/printable.js';
 import { counted, paint } from '../terminal.js';
 import type { Finished, Status } from './types.js';
 import { allPassed, boundsOf, explanation, finding, tally, warningsOf } from './wording.js';

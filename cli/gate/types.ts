@@ -1,8 +1,8 @@
 // What the gate is asked, and what it answers. Both are plain data, because they pass between processes.
 
 import type { CheckOptions, CheckResult } from '../../checker/check.js';
-import type { ReplayResult } from '../../checker/replay.js';
-import type { Trace } from '../../counterexamples/trace.js';
+import type { ReplayResult } from '../../checker/replay/replay.js';
+import type { Trace } from '../../counterexamples/trace/trace.js';
 
 export interface Place {
   file: string;

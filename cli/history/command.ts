@@ -1,11 +1,11 @@
 import { getHeapStatistics } from 'node:v8';
-import { readText } from '../../checker/read-text.js';
-import { printable, printableJson } from '../../counterexamples/printable.js';
-import { InputError } from '../../properties/input-error.js';
+import { readText } from '../../support/read-text.js';
+import { printable, printableJson } from '../../support/printable.js';
+import { InputError } from '../../support/input-error.js';
 import type { EventId } from '../../properties/verdict.js';
 import { paint, print } from '../terminal.js';
-import { judgeText, toQuestion, type Answer, type Question } from './judge.js';
-import { LineError } from './scanner.js';
+import { judgeText, toQuestion, type Answer, type Question } from '../../properties/recorded/judge.js';
+import { LineError } from '../../properties/recorded/scanner.js';
 
 interface HistoryFlags {
   consistency?: string;

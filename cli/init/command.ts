@@ -1,7 +1,7 @@
 // The `init` command: a starter model and a gate config in the working folder.
 
 import { lstatSync } from 'node:fs';
-import { InputError } from '../../properties/input-error.js';
+import { InputError } from '../../support/input-error.js';
 import { DEFAULT_CONFIG } from '../gate/config.js';
 import { print } from '../terminal.js';
 import { writeAtomically } from '../write-file.js';

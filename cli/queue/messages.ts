@@ -2,8 +2,8 @@
 
 import { isAbsolute, relative } from 'node:path';
 import { z } from 'zod';
-import { FAULT_KINDS } from '../../checker/model.js';
-import { InputError } from '../../properties/input-error.js';
+import { FAULT_KINDS } from '../../checker/model/model.js';
+import { InputError } from '../../support/input-error.js';
 import { HELD } from '../resume/held-json.js';
 
 export const QUEUE = 'crashpoint';

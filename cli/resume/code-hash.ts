@@ -8,8 +8,8 @@ import { dirname, extname, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createJiti, type Jiti } from 'jiti';
 import type { Method } from '../../checker/search/searcher.js';
-import type { Setup } from '../../checker/setup.js';
-import { InputError } from '../../properties/input-error.js';
+import type { Setup } from '../../checker/model/setup.js';
+import { InputError } from '../../support/input-error.js';
 import { catalogueFile, isPath } from '../load-model.js';
 
 const CHECKER = fileURLToPath(new URL(`../../checker/index${extname(import.meta.url)}`, import.meta.url));

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import type { CheckHooks } from '../../checker/check.js';
 import { emptyCoverage, mergeCoverage } from '../../checker/search/coverage.js';
 import type { Held, Ledger } from '../../checker/search/sweep.js';
-import { printable } from '../../counterexamples/printable.js';
+import { printable } from '../../support/printable.js';
 import { print } from '../terminal.js';
 import { tryToWrite } from '../write-file.js';
 import { searchHash } from './code-hash.js';

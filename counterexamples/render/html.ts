@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { snapshotsOf } from '../snapshots.js';
-import type { Trace } from '../trace.js';
+import { snapshotsOf } from '../trace/snapshots.js';
+import type { Trace } from '../trace/trace.js';
 import { CLIENT_SCRIPT } from './html/client.js';
 import { machineFigure, protocolFigure } from './html/figure.js';
 import { inspector, letterChip } from './html/inspector.js';

@@ -1,4 +1,4 @@
-import type { Trace } from '../trace.js';
+import type { Trace } from '../trace/trace.js';
 import { renderHtml } from './html.js';
 import { renderItf } from './itf.js';
 import { renderMarkdown } from './markdown.js';

@@ -1,4 +1,4 @@
-import { type Json, type JsonRecord, tagOf } from '../json-value.js';
+import { type Json, type JsonRecord, tagOf } from '../../support/json-value.js';
 
 /** The one type in Apalache's notation that all these ITF values have, if there is one. */
 export function commonType(values: Json[]): string | undefined {

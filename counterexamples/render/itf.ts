@@ -1,9 +1,9 @@
 // The Informal Trace Format of Apalache's ADR-015, which Quint also writes.
 
-import { isRecord, type Json, type JsonRecord, show, tagOf } from '../json-value.js';
-import { jsonByLines } from '../serialise-trace.js';
-import { plainKey, snapshotsOf, valueAt } from '../snapshots.js';
-import type { Trace } from '../trace.js';
+import { isRecord, type Json, type JsonRecord, show, tagOf } from '../../support/json-value.js';
+import { jsonByLines } from '../trace/serialise-trace.js';
+import { plainKey, snapshotsOf, valueAt } from '../trace/snapshots.js';
+import type { Trace } from '../trace/trace.js';
 import { commonType } from './itf-types.js';
 
 export function renderItf(trace: Trace): string {

@@ -1,4 +1,4 @@
-import { visible } from '../printable.js';
+import { visible } from '../../support/printable.js';
 
 /** What GitHub's Markdown acts on anywhere in a line, web addresses and `:emoji:` included. */
 const INLINE = /[\\`*_[\]<>&|~#$]|:(?=\S)|(?<=www)\./gi;

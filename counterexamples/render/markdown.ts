@@ -1,5 +1,5 @@
-import { show } from '../json-value.js';
-import type { Trace } from '../trace.js';
+import { show } from '../../support/json-value.js';
+import type { Trace } from '../trace/trace.js';
 import { escapeMarkdown } from './markdown-text.js';
 import { mermaidDiagram } from './mermaid.js';
 import { changeText, stepChanges } from './step-changes.js';

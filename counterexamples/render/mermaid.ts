@@ -1,8 +1,8 @@
 // A Mermaid sequence diagram. Its arrows are level, so each stands where its message arrives or is lost. Where the
 // sender does something in between, a note marks the sending, so that the picture claims no false order.
 
-import { visible } from '../printable.js';
-import type { Trace } from '../trace.js';
+import { visible } from '../../support/printable.js';
+import type { Trace } from '../trace/trace.js';
 import { clip } from './summary.js';
 import { describe, type Flight, type Moment, type Timeline } from './timeline.js';
 

@@ -1,7 +1,7 @@
 // A log that ShiViz takes as an uploaded file: the pattern, a blank line for "one execution", then two lines an event.
 
-import { printable } from '../printable.js';
-import type { Trace } from '../trace.js';
+import { printable } from '../../support/printable.js';
+import type { Trace } from '../trace/trace.js';
 import { describe, type Flight, timelineOf } from './timeline.js';
 
 const PATTERN = String.raw`(?<event>.*)\n(?<host>\S*) (?<clock>{.*})`;

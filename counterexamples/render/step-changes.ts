@@ -1,8 +1,8 @@
 // What each step changed, as text.
 
-import { type Change, type Json, show, tagOf } from '../json-value.js';
-import { plainKey, showPath, snapshotsOf, valueAt } from '../snapshots.js';
-import type { Trace } from '../trace.js';
+import { type Change, type Json, show, tagOf } from '../../support/json-value.js';
+import { plainKey, showPath, snapshotsOf, valueAt } from '../trace/snapshots.js';
+import type { Trace } from '../trace/trace.js';
 
 export interface ShownChange {
   place: string;

@@ -1,7 +1,7 @@
 // The sentences that open a report, the same in every format. They hold users' text as it is, unescaped.
 
-import { show } from '../json-value.js';
-import type { Trace } from '../trace.js';
+import { show } from '../../support/json-value.js';
+import type { Trace } from '../trace/trace.js';
 
 export interface Fact {
   name: string;

@@ -2,8 +2,8 @@
 // in flight runs down a track beside its addressee's lane, on the side that faces the sender.
 
 import type { ChalkInstance } from 'chalk';
-import { printable } from '../printable.js';
-import type { TraceEvent } from '../trace.js';
+import { printable } from '../../support/printable.js';
+import type { TraceEvent } from '../trace/trace.js';
 import { clip } from './summary.js';
 import type { Flight, Moment, Timeline } from './timeline.js';
 

@@ -1,7 +1,7 @@
 import { Chalk, type ChalkInstance } from 'chalk';
-import { type Json, show } from '../json-value.js';
-import { printable } from '../printable.js';
-import type { Trace } from '../trace.js';
+import { type Json, show } from '../../support/json-value.js';
+import { printable } from '../../support/printable.js';
+import type { Trace } from '../trace/trace.js';
 import { changeText, type ShownChange, stepChanges } from './step-changes.js';
 import { clip, facts, headline, loopSentence, recoveryLineSentence } from './summary.js';
 import { BUFFERED_GLYPH, GLYPHS, glyphOf, inkOf, TextLanes } from './text-lanes.js';

@@ -1,7 +1,7 @@
 // A trace's events with their references resolved: what every diagram is drawn from.
 
-import { isRecord, type Json, show } from '../json-value.js';
-import type { EventRef, Trace, TraceEvent } from '../trace.js';
+import { isRecord, type Json, show } from '../../support/json-value.js';
+import type { EventRef, Trace, TraceEvent } from '../trace/trace.js';
 
 export interface Moment {
   step: number;

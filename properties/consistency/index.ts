@@ -1,5 +1,5 @@
-import { InputError } from '../input-error.js';
-import { unknownName } from '../unknown-name.js';
+import { InputError } from '../../support/input-error.js';
+import { unknownName } from '../../support/unknown-name.js';
 import type { Judgement } from '../verdict.js';
 import { Budget, DEFAULT_BUDGET, GaveUp, orGiveUp } from './budget.js';
 import { causalFault } from './causal.js';

@@ -1,5 +1,5 @@
 /** The levels that ask for one legal sequence of all operations. They differ in the order that it must keep. */
-import { InputError } from '../input-error.js';
+import { InputError } from '../../support/input-error.js';
 import { exhaustionFault } from './blame.js';
 import { Budget, GaveUp, orGiveUp } from './budget.js';
 import { causalFault } from './causal.js';

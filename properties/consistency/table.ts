@@ -2,7 +2,7 @@
  * The form of a history that every checker works on. Each operation becomes a node that first reads some keys and then
  * changes some: a `cas` reads and writes, a mutex is a register of booleans, and a list is a string of its elements.
  */
-import { InputError } from '../input-error.js';
+import { InputError } from '../../support/input-error.js';
 import type { Access, Body, ConsistencyOptions, Datatype, History, Operation, Value } from './operation.js';
 
 export interface Key {

@@ -2,7 +2,7 @@
 
 import { judgeConsistency } from '../consistency/index.js';
 import { type Access, type Body, LEVELS, type Level, type Operation } from '../consistency/operation.js';
-import { unknownName } from '../unknown-name.js';
+import { unknownName } from '../../support/unknown-name.js';
 import { type Entry, HOLDS, idOf, nonsense, stampOf } from './entry.js';
 import type { HistoryProperty, Observed, Value } from './observation.js';
 import { COUNT, FLAG, INITIAL, type Initial, checkOptions, initialOf } from './options.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../input-error.js';
+import { InputError } from '../../support/input-error.js';
 import type { EventId, Judgement, Violation } from '../verdict.js';
 import { describe } from './describe.js';
 import type { Observed, Operation } from './observation.js';

@@ -1,6 +1,6 @@
 // This runs in every check, where loading a schema library would cost more than a small search.
 
-import { unknownName } from '../unknown-name.js';
+import { unknownName } from '../../support/unknown-name.js';
 import type { Observation } from './observation.js';
 
 interface Field {

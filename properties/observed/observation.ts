@@ -1,5 +1,5 @@
 // What a node reports about the application that runs on it. Properties are judged from this record alone, never from a
-// protocol's own clocks, so that no model can certify itself. docs/observations.md defines each word.
+// protocol's own clocks, so that no model can certify itself. docs/reference/observations.md defines each word.
 
 import type { Judgement } from '../verdict.js';
 

@@ -1,5 +1,5 @@
-import { InputError } from '../input-error.js';
-import { unknownName } from '../unknown-name.js';
+import { InputError } from '../../support/input-error.js';
+import { unknownName } from '../../support/unknown-name.js';
 import type { Value } from './observation.js';
 
 /** What each key holds at first. The default is 0. */

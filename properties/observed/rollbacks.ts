@@ -1,6 +1,6 @@
 // Claims about the rollbacks themselves. No later observation takes a rollback back, so each is judged at once.
 
-import { InputError } from '../input-error.js';
+import { InputError } from '../../support/input-error.js';
 import type { Judgement } from '../verdict.js';
 import { describe } from './describe.js';
 import { type Entry, HOLDS, is, isOperation, link, named, violated } from './entry.js';

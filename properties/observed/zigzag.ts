@@ -3,7 +3,7 @@
 // that push a node back, one after another, form a zigzag path, so a checkpoint that pushes its own node behind itself
 // lies on a Z-cycle (Netzer and Xu, "Necessary and Sufficient Conditions for Consistent Global Snapshots", 1995).
 
-import { unknownName } from '../unknown-name.js';
+import { unknownName } from '../../support/unknown-name.js';
 import type { Judgement } from '../verdict.js';
 import { type Entry, HOLDS, type Link, is, link, named, violated } from './entry.js';
 import type { CheckpointId, History, HistoryProperty } from './observation.js';

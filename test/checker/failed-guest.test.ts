@@ -3,7 +3,7 @@ import { defineProtocol, atEnd } from '../../checker/index.js';
 import { emptyCoverage } from '../../checker/search/coverage.js';
 import { Limits } from '../../checker/search/limits.js';
 import { Searcher } from '../../checker/search/searcher.js';
-import { resolveSetup } from '../../checker/setup.js';
+import { resolveSetup } from '../../checker/model/setup.js';
 
 const role = { state: 0, actions: { count: { when: ({ state }) => state < 9, run: (node) => void node.state++ } } };
 const modelWith = (holds) =>

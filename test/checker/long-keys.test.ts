@@ -5,7 +5,7 @@ import test from 'ava';
 import { check } from '../../checker/index.js';
 import { Limits } from '../../checker/search/limits.js';
 import { Searcher } from '../../checker/search/searcher.js';
-import { resolveSetup } from '../../checker/setup.js';
+import { resolveSetup } from '../../checker/model/setup.js';
 import { interleavedTeam } from '../support/interleaved-team.js';
 
 const STEPS = 70;

@@ -1,7 +1,7 @@
 import test from 'ava';
 import { check } from '../../checker/index.js';
-import { replay } from '../../checker/replay.js';
-import { snapshotsOf } from '../../counterexamples/snapshots.js';
+import { replay } from '../../checker/replay/replay.js';
+import { snapshotsOf } from '../../counterexamples/trace/snapshots.js';
 import twoPhaseCommit from '../../models/teaching/two-phase-commit/model.js';
 import { allocator, terminationDetection, transactionCommit, waterJugs } from '../support/oracle-machines.js';
 

@@ -1,8 +1,8 @@
 // The comparison with the reference is only worth something if it notices a wrong reduction.
 
 import test from 'ava';
-import { SleepSets } from '../../checker/search/sleep-sets.js';
-import { KEY, LEAF_FLAGS } from '../../checker/search/step-cache.js';
+import { SleepSets } from '../../checker/search/reduction/sleep-sets.js';
+import { KEY, LEAF_FLAGS } from '../../checker/search/cache/step-cache.js';
 import { compareMany } from '../support/compare-with-reference.js';
 
 const NOTICED = { message: /^Seed \d+: the (reduction keeps every final state|verdict, with reduction true)/ };

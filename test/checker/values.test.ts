@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
-import { copy } from '../../checker/values/data.js';
-import { Interner } from '../../checker/values/interner.js';
+import { copy } from '../../checker/model/values/data.js';
+import { Interner } from '../../checker/model/values/interner.js';
 
 // Few atoms, so that equal values are common.
 const atom = fc.constantFrom(0, 1, 1.5, NaN, 1n, '1', 'a', '', true, null, undefined);

@@ -2,7 +2,7 @@ import test from 'ava';
 import { readConfig } from '../../cli/gate/config.js';
 import { appendSummary } from '../../cli/gate/github.js';
 import { planGate } from '../../cli/gate/plan.js';
-import { InputError } from '../../properties/input-error.js';
+import { InputError } from '../../support/input-error.js';
 import { sandbox } from './sandbox.js';
 import { ENCODINGS } from './sources.js';
 

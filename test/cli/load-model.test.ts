@@ -1,7 +1,7 @@
 import test from 'ava';
 import { loadModel } from '../../cli/load-model.js';
 import { check } from '../../checker/index.js';
-import { InputError } from '../../properties/input-error.js';
+import { InputError } from '../../support/input-error.js';
 import { sandbox } from './sandbox.js';
 import { counter, ENCODINGS, FAULTY, placeOfFault } from './sources.js';
 

@@ -2,7 +2,7 @@ import test from 'ava';
 import { mkdirSync, renameSync } from 'node:fs';
 import { check } from '../../checker/index.js';
 import { readTrace } from '../../cli/trace-files.js';
-import { serialiseTrace } from '../../counterexamples/serialise-trace.js';
+import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
 import { sandbox } from './sandbox.js';
 import { counter, ENCODINGS } from './sources.js';
 

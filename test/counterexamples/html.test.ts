@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import test from 'ava';
-import { visible } from '../../counterexamples/printable.js';
+import { visible } from '../../support/printable.js';
 import { renderHtml } from '../../counterexamples/render/html.js';
 import { chromiumPath, launchChromium } from './chromium.js';
 import { examples, hostile, HOSTILE_TEXTS, hostileMachine } from './example-traces.js';

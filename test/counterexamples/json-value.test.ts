@@ -1,8 +1,8 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { diff, encode, isRecord, show, tagOf } from '../../counterexamples/json-value.js';
-import { applyChange, showPath, snapshotsOf, valueAt } from '../../counterexamples/snapshots.js';
-import { InputError } from '../../properties/input-error.js';
+import { diff, encode, isRecord, show, tagOf } from '../../support/json-value.js';
+import { applyChange, showPath, snapshotsOf, valueAt } from '../../counterexamples/trace/snapshots.js';
+import { InputError } from '../../support/input-error.js';
 
 const key = fc.constantFrom('a', 'b', '0', '#set', '##', '__proto__', 'constructor');
 const modelValue = fc.anything({ key, withSet: true, withMap: true, withBigInt: true, maxDepth: 3, maxKeys: 3 });

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import test from 'ava';
 import fc from 'fast-check';
-import { parseTrace } from '../../counterexamples/parse-trace.js';
+import { parseTrace } from '../../counterexamples/trace/parse-trace.js';
 import { FORMATS, render } from '../../counterexamples/render/index.js';
-import { serialiseTrace } from '../../counterexamples/serialise-trace.js';
-import { InputError } from '../../properties/input-error.js';
+import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
+import { InputError } from '../../support/input-error.js';
 import { examples, hostile, HOSTILE_TEXTS, hostileMachine, jugs, orphan, randomRun } from './example-traces.js';
 
 const refusal = (t, text) => t.throws(() => parseTrace(text, 'run.json'), { instanceOf: InputError }).message;
@@ -136,8 +136,8 @@ test('a randomly damaged trace is refused, or else can be drawn in every format'
 test('the examples in the manual are what the code reads and writes', (t) => {
   const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8');
   const block = (name, language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(page(name))[1];
-  const trace = parseTrace(block('traces', 'json'), 'run.json');
-  t.is(render(trace, 'text', { colour: false, width: 90 }), block('reports', 'text'));
+  const trace = parseTrace(block('reference/traces', 'json'), 'run.json');
+  t.is(render(trace, 'text', { colour: false, width: 90 }), block('guide/reports', 'text'));
   trace.steps[1].events[0].message = 5;
-  t.is(`${refusal(t, serialiseTrace(trace))}\n`, block('traces', 'text').replace(/\n(?=.)/g, ' '));
+  t.is(`${refusal(t, serialiseTrace(trace))}\n`, block('reference/traces', 'text').replace(/\n(?=.)/g, ' '));
 });

@@ -1,10 +1,10 @@
 import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
-import { printable, printableJson } from '../../counterexamples/printable.js';
+import { printable, printableJson } from '../../support/printable.js';
 import { FORMATS, render } from '../../counterexamples/render/index.js';
 import { escapeMarkdown } from '../../counterexamples/render/markdown-text.js';
-import { serialiseTrace } from '../../counterexamples/serialise-trace.js';
+import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
 import * as traces from './example-traces.js';
 import { machineTrace, TraceBuilder } from './trace-builder.js';
 

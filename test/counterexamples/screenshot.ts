@@ -1,7 +1,7 @@
 // Takes the manual's picture of an HTML report: npx tsx test/counterexamples/screenshot.ts TRACE docs/images/report.png
 
 import { readFileSync } from 'node:fs';
-import { parseTrace } from '../../counterexamples/parse-trace.js';
+import { parseTrace } from '../../counterexamples/trace/parse-trace.js';
 import { renderHtml } from '../../counterexamples/render/html.js';
 import { launchChromium } from './chromium.js';
 

@@ -1,5 +1,5 @@
-import { diff, encode } from '../../counterexamples/json-value.js';
-import type { Trace } from '../../counterexamples/trace.js';
+import { diff, encode } from '../../support/json-value.js';
+import type { Trace } from '../../counterexamples/trace/trace.js';
 
 const blankTrace = (): Trace => ({
   schema: 1,

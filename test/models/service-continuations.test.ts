@@ -1,6 +1,6 @@
 import test from 'ava';
 import model from '../../models/services/service-continuations/model.js';
-import { allPrograms, parseProgram } from '../../models/services/session/programs.js';
+import { allPrograms, parseProgram } from '../../models/services/base/programs.js';
 import { play } from '../support/play.js';
 
 // P2, the back end, is the writer of the figures, and P1 their reader.

@@ -92,7 +92,7 @@ try {
     }
   }
   await inProject('tutorial', archive, async (user) => {
-    await user.follow(readFileSync(join(clone, 'docs/tutorial.md'), 'utf8'));
+    await user.follow(readFileSync(join(clone, 'docs/guide/tutorial.md'), 'utf8'));
     writeFileSync(join(user.folder, 'tsconfig.json'), JSON.stringify(TSCONFIG));
     await user.succeed('node ../../clone/node_modules/typescript/bin/tsc');
     // The catalogue is part of the package, and the tests are not.

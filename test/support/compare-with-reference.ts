@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { checkWith } from '../../checker/check.js';
-import { replay } from '../../checker/replay.js';
-import { instantiateAt } from '../../checker/scenarios.js';
+import { replay } from '../../checker/replay/replay.js';
+import { instantiateAt } from '../../checker/model/scenarios.js';
 import { Limits } from '../../checker/search/limits.js';
 import { Searcher } from '../../checker/search/searcher.js';
-import { resolveSetup } from '../../checker/setup.js';
-import { serialiseTrace } from '../../counterexamples/serialise-trace.js';
-import { parseTrace } from '../../counterexamples/parse-trace.js';
+import { resolveSetup } from '../../checker/model/setup.js';
+import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
+import { parseTrace } from '../../counterexamples/trace/parse-trace.js';
 import { interleavedTeam } from './interleaved-team.js';
 import { randomProtocol } from './random-protocol.js';
 import { breaksLiveness, explore, keyOf, missesSometimes, namesViolate, shortestViolation } from './reference.js';

@@ -1,8 +1,8 @@
 // Drives one run of a model by hand, on the plain semantics, for the worked examples of the papers.
 
-import { Semantics } from '../../checker/plain/semantics.js';
-import { instantiate } from '../../checker/scenarios.js';
-import { resolveSetup } from '../../checker/setup.js';
+import { Semantics } from '../../checker/replay/semantics.js';
+import { instantiate } from '../../checker/model/scenarios.js';
+import { resolveSetup } from '../../checker/model/setup.js';
 
 const matches = (name, wanted) => (typeof wanted === 'string' ? name.startsWith(wanted) : wanted.test(name));
 

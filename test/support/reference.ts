@@ -1,7 +1,7 @@
 // The plain explorer that the fast search is compared with: objects, JSON keys and a Map. No cache, no reduction.
 
-import { Semantics } from '../../checker/plain/semantics.js';
-import { encode } from '../../counterexamples/json-value.js';
+import { Semantics } from '../../checker/replay/semantics.js';
+import { encode } from '../../support/json-value.js';
 
 const texts = new WeakMap();
 

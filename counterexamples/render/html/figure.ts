@@ -1,8 +1,8 @@
 // The run itself. Each element with `data-step` selects that step; 0 is the initial state.
 
-import { isRecord, type Json, show } from '../../json-value.js';
-import { plainKey, valueAt } from '../../snapshots.js';
-import type { Trace } from '../../trace.js';
+import { isRecord, type Json, show } from '../../../support/json-value.js';
+import { plainKey, valueAt } from '../../trace/snapshots.js';
+import type { Trace } from '../../trace/trace.js';
 import { changeText, stepChanges } from '../step-changes.js';
 import { clip } from '../summary.js';
 import { diagram, HEADING_HEIGHT, laneHeadings } from './diagram.js';

@@ -1,9 +1,9 @@
 // The panel that shows the state after the selected step. Every view of it is written here, so that the page's script
 // only copies templates and never builds HTML from a model's text. A card that repeats is written once.
 
-import { isRecord, type Json } from '../../json-value.js';
-import { nodeState, plainKey, valueAt } from '../../snapshots.js';
-import type { Trace } from '../../trace.js';
+import { isRecord, type Json } from '../../../support/json-value.js';
+import { nodeState, plainKey, valueAt } from '../../trace/snapshots.js';
+import type { Trace } from '../../trace/trace.js';
 import { describe, type Moment, saidByAction, type Timeline } from '../timeline.js';
 import { keysOf, markedValue, same } from './marked-value.js';
 import { type Content, Markup, markup } from './markup.js';

@@ -1,9 +1,9 @@
 // Where things go in the space-time diagram, in pixels. Time runs down, and every label has a row to itself, so
 // that no two can collide.
 
-import { show } from '../../json-value.js';
-import { visible } from '../../printable.js';
-import type { Trace } from '../../trace.js';
+import { show } from '../../../support/json-value.js';
+import { visible } from '../../../support/printable.js';
+import type { Trace } from '../../trace/trace.js';
 import { clip } from '../summary.js';
 import type { Moment, Timeline } from '../timeline.js';
 

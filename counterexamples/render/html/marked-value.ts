@@ -1,5 +1,5 @@
-import { isRecord, type Json, show } from '../../json-value.js';
-import { plainKey, valueAt } from '../../snapshots.js';
+import { isRecord, type Json, show } from '../../../support/json-value.js';
+import { plainKey, valueAt } from '../../trace/snapshots.js';
 import { membersOf } from '../step-changes.js';
 import { type Content, markup } from './markup.js';
 

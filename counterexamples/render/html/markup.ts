@@ -1,4 +1,4 @@
-import { visible } from '../../printable.js';
+import { visible } from '../../../support/printable.js';
 
 /** HTML or SVG that is ready to be written. Any plain string is text, and is escaped. */
 export class Markup {

@@ -1,6 +1,6 @@
 // The diagram's symbols, drawn about the origin. Each differs from the others in shape, not just in colour.
 
-import type { TraceEvent } from '../../trace.js';
+import type { TraceEvent } from '../../trace/trace.js';
 import type { Point } from './layout.js';
 import { type Markup, markup } from './markup.js';
 

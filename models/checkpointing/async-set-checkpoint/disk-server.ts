@@ -1,7 +1,7 @@
 // The disk server's process table (§IX.C, Figure 3). A request and its answer are one effect.
 
 import { INITIAL_APPLICATION } from '../../shared/message-application.js';
-import { noteLine, type Line } from '../recorded-lines/record.js';
+import { noteLine, type Line } from '../base/recorded-lines/record.js';
 import type { Entries, Params, Payload, Process, ProcessView, Saved, SessionId } from './types.js';
 
 export interface SavedLine extends Line {

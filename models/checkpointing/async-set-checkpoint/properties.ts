@@ -9,7 +9,7 @@ import {
   type World,
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
-import { everyLine, type Cut } from '../recorded-lines/record.js';
+import { everyLine, type Cut } from '../base/recorded-lines/record.js';
 import type { SavedLine } from './disk-server.js';
 import type { Handler, Params } from './types.js';
 

@@ -1,7 +1,7 @@
 // Write-invalidate with default owners (§III), with the dsc bits of §IV.A and the routing and refusals of §IV.B.
 
 import { writtenValue, type Access } from '../../shared/registers.js';
-import { noteOverwrite } from '../recorded-lines/accesses.js';
+import { noteOverwrite } from '../base/recorded-lines/accesses.js';
 import type { Block, CoherenceMessage, Data, Homes, Nack, Params, Request, Site, SiteView } from './types.js';
 
 /** §IV.C: no transaction is started or served from the first message of a session to its end. */

@@ -3,8 +3,8 @@
 import { atEnd, consistency, terminates, type Faults, type Property, type World } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
 import { byKey } from '../../shared/registers.js';
-import { memoryFault } from '../recorded-lines/accesses.js';
-import { everyLine, pathOf, type Cut } from '../recorded-lines/record.js';
+import { memoryFault } from '../base/recorded-lines/accesses.js';
+import { everyLine, pathOf, type Cut } from '../base/recorded-lines/record.js';
 import type { SavedLine } from './storage.js';
 import type { Block, Cluster, Homes, Params } from './types.js';
 

@@ -8,9 +8,9 @@ import {
   type Protocol,
   type Variant,
 } from '../../../checker/index.js';
-import { claims, sessionCost, witnesses } from '../lazy-commit/properties.js';
-import { lazyCommit } from '../lazy-commit/protocol.js';
-import type { Manager } from '../lazy-commit/types.js';
+import { claims, sessionCost, witnesses } from '../base/lazy-commit/properties.js';
+import { lazyCommit } from '../base/lazy-commit/protocol.js';
+import type { Manager } from '../base/lazy-commit/types.js';
 import { withPermanentPartition } from './permanent-partition.js';
 import { AckBeforeLog, NoCounterCarry, NoForcedCheckpoint, NoRsnFilter, ReplyWithoutPac } from './mutants.js';
 import { AckCounter, type Params, type Transport } from './rules.js';

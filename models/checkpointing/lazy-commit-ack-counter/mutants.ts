@@ -1,4 +1,4 @@
-import type { Data } from '../lazy-commit/types.js';
+import type { Data } from '../base/lazy-commit/types.js';
 import { AckCounter, type TransportNode } from './rules.js';
 
 export class ReplyWithoutPac extends AckCounter {

@@ -2,8 +2,8 @@
 // back until its earlier packets are acknowledged. A message is one packet.
 
 import type { Action, Node } from '../../../checker/index.js';
-import { LazyCommit, type Handlers } from '../lazy-commit/rules.js';
-import { COORDINATOR, type CoreParams, type Data, type Manager } from '../lazy-commit/types.js';
+import { LazyCommit, type Handlers } from '../base/lazy-commit/rules.js';
+import { COORDINATOR, type CoreParams, type Data, type Manager } from '../base/lazy-commit/types.js';
 
 export interface Params extends CoreParams {
   retransmissions: number;

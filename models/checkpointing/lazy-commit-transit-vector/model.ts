@@ -1,9 +1,9 @@
 // Ouyang and Heiser, "Checkpointing and Recovery for Distributed Shared Memory Applications", 1995: mechanism 1.
 
 import { defineProtocol, type BuildContext, type History, type Protocol } from '../../../checker/index.js';
-import { claims, sessionCost, witnesses } from '../lazy-commit/properties.js';
-import { lazyCommit } from '../lazy-commit/protocol.js';
-import { COORDINATOR, type Manager } from '../lazy-commit/types.js';
+import { claims, sessionCost, witnesses } from '../base/lazy-commit/properties.js';
+import { lazyCommit } from '../base/lazy-commit/protocol.js';
+import { COORDINATOR, type Manager } from '../base/lazy-commit/types.js';
 import {
   CommitWithoutSum,
   DiscardOnTake,

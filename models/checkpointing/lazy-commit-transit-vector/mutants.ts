@@ -1,4 +1,4 @@
-import type { Data, Vector } from '../lazy-commit/types.js';
+import type { Data, Vector } from '../base/lazy-commit/types.js';
 import { TransitVector, type VectorNode } from './rules.js';
 
 export class NoForcedCheckpoint extends TransitVector {

@@ -1,8 +1,8 @@
 // Mechanism 1 (§4.2.1): vectors count the messages sent and received, and their sum shows what is in transit.
 
 import { copy, type Action, type Node } from '../../../checker/index.js';
-import { LazyCommit, type Handlers } from '../lazy-commit/rules.js';
-import { COORDINATOR, type CoreParams, type Data, type Manager, type Vector } from '../lazy-commit/types.js';
+import { LazyCommit, type Handlers } from '../base/lazy-commit/rules.js';
+import { COORDINATOR, type CoreParams, type Data, type Manager, type Vector } from '../base/lazy-commit/types.js';
 
 export interface Params extends CoreParams {
   strategy: 'pessimistic' | 'optimistic';

@@ -2,7 +2,7 @@
 // recovered (§3.6).
 
 import { copy } from '../../../checker/index.js';
-import { noteLine, type Line } from '../recorded-lines/record.js';
+import { noteLine, type Line } from '../base/recorded-lines/record.js';
 import { DaemonRules } from './daemon.js';
 import { MASTER, type Daemon, type DaemonNode, type Directory, type Participant } from './types.js';
 

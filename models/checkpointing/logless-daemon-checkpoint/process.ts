@@ -2,7 +2,7 @@
 
 import { copy } from '../../../checker/index.js';
 import { writtenValue } from '../../shared/registers.js';
-import { noteOverwrite } from '../recorded-lines/accesses.js';
+import { noteOverwrite } from '../base/recorded-lines/accesses.js';
 import { ParticipantRules } from './participant.js';
 import {
   MASTER,

@@ -14,8 +14,8 @@ import {
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
 import { byKey } from '../../shared/registers.js';
-import { memoryFault } from '../recorded-lines/accesses.js';
-import { everyLine, pathOf } from '../recorded-lines/record.js';
+import { memoryFault } from '../base/recorded-lines/accesses.js';
+import { everyLine, pathOf } from '../base/recorded-lines/record.js';
 import type { SavedLine } from './master.js';
 import { MASTER, type Daemon, type Layout, type Params, type Process } from './types.js';
 

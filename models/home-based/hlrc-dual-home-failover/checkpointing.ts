@@ -3,8 +3,8 @@
 import { copy, type Identity } from '../../../checker/index.js';
 import { atMost } from '../../shared/vector.js';
 import type { Words } from '../base-hlrc/pages.js';
-import { commitDiff, Releases } from '../dual-home/releases.js';
-import type { Deposit, Placement, Release, Stages } from '../dual-home/types.js';
+import { commitDiff, Releases } from '../base/releases.js';
+import type { Deposit, Placement, Release, Stages } from '../base/types.js';
 import { mappingAfter, type Mapping } from './mapping.js';
 import type { Checkpoint, Params, ServerNode, ServerState, ServerView } from './types.js';
 

@@ -1,6 +1,6 @@
 // The "predefined primary-backup mapping" of §3.3.2: a role of a failed node goes to the first live node that can have it.
 
-import type { Placement } from '../dual-home/types.js';
+import type { Placement } from '../base/types.js';
 
 /** With one node left, a page has no secondary home and that node has no backup. */
 export interface Mapping {

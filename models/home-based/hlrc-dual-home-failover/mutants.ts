@@ -1,7 +1,7 @@
 import { copy } from '../../../checker/index.js';
-import { checkpointId } from '../dual-home/releases.js';
-import { observeAs } from '../dual-home/threads.js';
-import type { Stages, Thread } from '../dual-home/types.js';
+import { checkpointId } from '../base/releases.js';
+import { observeAs } from '../base/threads.js';
+import type { Stages, Thread } from '../base/types.js';
 import type { Phases } from './checkpointing.js';
 import { Failover } from './rules.js';
 import type { Checkpoint, Context, ServerNode, Ward } from './types.js';

@@ -11,7 +11,7 @@ import {
   type World,
 } from '../../../checker/index.js';
 import { finalValues, mismatch } from '../base-hlrc/final-values.js';
-import type { HomeCopy, Placement } from '../dual-home/types.js';
+import type { HomeCopy, Placement } from '../base/types.js';
 import { homesIn, mappingAfter } from './mapping.js';
 import type { Server, ServerNode } from './types.js';
 

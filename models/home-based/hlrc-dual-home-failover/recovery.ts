@@ -2,9 +2,9 @@
 
 import { copy } from '../../../checker/index.js';
 import { merge, zeroVector } from '../../shared/vector.js';
-import { checkpointId, commitDiff } from '../dual-home/releases.js';
-import { newThread, observeAs } from '../dual-home/threads.js';
-import type { HomeCopy, Stages } from '../dual-home/types.js';
+import { checkpointId, commitDiff } from '../base/releases.js';
+import { newThread, observeAs } from '../base/threads.js';
+import type { HomeCopy, Stages } from '../base/types.js';
 import { Checkpointing } from './checkpointing.js';
 import { homesIn, mappingAfter } from './mapping.js';
 import { auditRecovery } from './properties.js';

@@ -1,6 +1,6 @@
 import type { Node, NodeView } from '../../../checker/index.js';
 import type { Vector } from '../../shared/vector.js';
-import type { ClusterParams, Member, Release, State, Thread } from '../dual-home/types.js';
+import type { ClusterParams, Member, Release, State, Thread } from '../base/types.js';
 
 export interface Params extends ClusterParams {
   /** Each phase of a checkpoint waits until the deposits of the one before have landed. */

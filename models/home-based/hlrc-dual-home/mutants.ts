@@ -1,5 +1,5 @@
 import { changedWords, type Diff } from '../base-hlrc/pages.js';
-import type { Deposit, Release, Stages } from '../dual-home/types.js';
+import type { Deposit, Release, Stages } from '../base/types.js';
 import type { PagePhase } from './propagation.js';
 import { DualHome } from './rules.js';
 import type { ReplicaNode, ReplicaView } from './types.js';

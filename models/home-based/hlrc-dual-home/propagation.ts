@@ -4,8 +4,8 @@ import { copy, type Identity } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
 import { atMost } from '../../shared/vector.js';
 import { covering, type Words } from '../base-hlrc/pages.js';
-import { commitDiff, Releases } from '../dual-home/releases.js';
-import type { Deposit, Placement, Release, Stages } from '../dual-home/types.js';
+import { commitDiff, Releases } from '../base/releases.js';
+import type { Deposit, Placement, Release, Stages } from '../base/types.js';
 import { sourceOf, type Reader } from './reading.js';
 import type { Params, ReplicaNode, ReplicaState, ReplicaView } from './types.js';
 

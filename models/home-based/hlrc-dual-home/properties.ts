@@ -14,7 +14,7 @@ import {
 import { zeroVector } from '../../shared/vector.js';
 import { finalValues, mismatch } from '../base-hlrc/final-values.js';
 import type { Words } from '../base-hlrc/pages.js';
-import type { Placement } from '../dual-home/types.js';
+import type { Placement } from '../base/types.js';
 import { sourceOf } from './reading.js';
 import type { Replica } from './types.js';
 

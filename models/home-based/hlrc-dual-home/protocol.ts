@@ -1,6 +1,6 @@
 import { sometimes, type BuildContext, type Protocol } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
-import { cluster, placeCluster } from '../dual-home/cluster.js';
+import { cluster, placeCluster } from '../base/cluster.js';
 import { claims } from './properties.js';
 import { DualHome } from './rules.js';
 import type { Params, Replica } from './types.js';

@@ -2,8 +2,8 @@
 
 import { copy } from '../../../checker/index.js';
 import { atMost, type Vector } from '../../shared/vector.js';
-import { commitDiff } from '../dual-home/releases.js';
-import type { HomeCopy, Placement } from '../dual-home/types.js';
+import { commitDiff } from '../base/releases.js';
+import type { HomeCopy, Placement } from '../base/types.js';
 import type { Progress, ReplicaState } from './types.js';
 
 /** One-sided reads of other nodes. */

@@ -3,9 +3,9 @@
 
 import { defineRole, type Role } from '../../../checker/index.js';
 import { merge, type Vector } from '../../shared/vector.js';
-import { checkpointId } from '../dual-home/releases.js';
-import { observeAs } from '../dual-home/threads.js';
-import type { Release } from '../dual-home/types.js';
+import { checkpointId } from '../base/releases.js';
+import { observeAs } from '../base/threads.js';
+import type { Release } from '../base/types.js';
 import { Propagation } from './propagation.js';
 import { progressOf } from './reading.js';
 import type { Replica, ReplicaNode, ReplicaView } from './types.js';

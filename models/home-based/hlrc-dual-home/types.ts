@@ -1,6 +1,6 @@
 import type { Node, NodeView } from '../../../checker/index.js';
 import type { Vector } from '../../shared/vector.js';
-import type { ClusterParams, Member, State } from '../dual-home/types.js';
+import type { ClusterParams, Member, State } from '../base/types.js';
 
 export interface Params extends ClusterParams {
   /** Each step of a release waits until the deposits of the one before have landed. */

@@ -11,10 +11,10 @@ import {
   type Variant,
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
-import { findDiff, noticeOf } from '../lrc/intervals.js';
-import { costMeters, costsVariant, coversSections, memoryClaims } from '../lrc/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, lrcProtocol } from '../lrc/protocol.js';
-import type { Host, LrcParams, NoExtension } from '../lrc/types.js';
+import { findDiff, noticeOf } from '../base/intervals.js';
+import { costMeters, costsVariant, coversSections, memoryClaims } from '../base/properties.js';
+import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, lrcProtocol } from '../base/protocol.js';
+import type { Host, LrcParams, NoExtension } from '../base/types.js';
 import { NoInvalidate, NoProtectAfterDiff, OwnRecordsOnly, UnorderedDiffs } from './mutants.js';
 import { TreadMarks } from './rules.js';
 

@@ -1,4 +1,4 @@
-import type { Grant, Interval, LockRequest, LrcNode, NoExtension, Notice } from '../lrc/types.js';
+import type { Grant, Interval, LockRequest, LrcNode, NoExtension, Notice } from '../base/types.js';
 import { TreadMarks } from './rules.js';
 
 type Node = LrcNode<NoExtension>;

@@ -1,5 +1,5 @@
-import { Lrc } from '../lrc/rules.js';
-import type { NoExtension } from '../lrc/types.js';
+import { Lrc } from '../base/rules.js';
+import type { NoExtension } from '../base/types.js';
 
 /** Fig. 3.1 with nothing added. */
 export class TreadMarks extends Lrc<NoExtension> {

@@ -12,9 +12,9 @@ import {
   type Variant,
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
-import { costMeters, costsVariant, coversSections, memoryClaims } from '../lrc/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, lrcProtocol } from '../lrc/protocol.js';
-import type { Host } from '../lrc/types.js';
+import { costMeters, costsVariant, coversSections, memoryClaims } from '../base/properties.js';
+import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, lrcProtocol } from '../base/protocol.js';
+import type { Host } from '../base/types.js';
 import {
   FetchFromWriter,
   ManagerKeepsRecord,

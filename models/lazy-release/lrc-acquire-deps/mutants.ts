@@ -1,4 +1,4 @@
-import type { Diff, Interval } from '../lrc/types.js';
+import type { Diff, Interval } from '../base/types.js';
 import { AcquireDeps } from './rules.js';
 import type { Process, ProcessView } from './types.js';
 

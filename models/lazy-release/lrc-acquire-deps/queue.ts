@@ -2,7 +2,7 @@
 
 import type { Identity } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
-import type { LockRequest, Message } from '../lrc/types.js';
+import type { LockRequest, Message } from '../base/types.js';
 import type { AcquireDependencies, Log, Process, ProcessView, Queued, Release } from './types.js';
 import type { SentTransfer, StampQuery, StampReply } from './types.js';
 import { Updates } from './updates.js';

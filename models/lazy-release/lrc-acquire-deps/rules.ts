@@ -3,8 +3,8 @@
 
 import { copy, type Action, type Identity } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
-import { findDiff, isCovered, noticeOf } from '../lrc/intervals.js';
-import type { Host, Interval } from '../lrc/types.js';
+import { findDiff, isCovered, noticeOf } from '../base/intervals.js';
+import type { Host, Interval } from '../base/types.js';
 import { LockQueue } from './queue.js';
 import type { AcquireDependencies, Process, ProcessView, Snapshot, Transfer } from './types.js';
 

@@ -1,4 +1,4 @@
-import type { Diff, Extension, Interval, LockRequest, LrcNode, LrcParams, LrcView, State } from '../lrc/types.js';
+import type { Diff, Extension, Interval, LockRequest, LrcNode, LrcParams, LrcView, State } from '../base/types.js';
 
 type Who = 'all' | 'P1' | 'P2' | 'P3';
 

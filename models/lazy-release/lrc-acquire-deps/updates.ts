@@ -1,9 +1,9 @@
 // §5.2: the update protocol, in which a release message carries every write notice together with its diff.
 
 import type { Identity } from '../../../checker/index.js';
-import { between, findDiff, inCausalOrder, logicalTime, noticeOf, withDiff } from '../lrc/intervals.js';
-import { Lrc } from '../lrc/rules.js';
-import type { Diff, Interval, LockRequest } from '../lrc/types.js';
+import { between, findDiff, inCausalOrder, logicalTime, noticeOf, withDiff } from '../base/intervals.js';
+import { Lrc } from '../base/rules.js';
+import type { Diff, Interval, LockRequest } from '../base/types.js';
 import type { AcquireDependencies, Params, Process, ProcessView, Release, Snapshot } from './types.js';
 
 export abstract class Updates extends Lrc<AcquireDependencies, Params> {

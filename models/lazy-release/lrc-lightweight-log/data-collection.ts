@@ -3,8 +3,8 @@
 
 import { copy } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
-import { between, logicalTime, withDiff, withInterval } from '../lrc/intervals.js';
-import type { Interval } from '../lrc/types.js';
+import { between, logicalTime, withDiff, withInterval } from '../base/intervals.js';
+import type { Interval } from '../base/types.js';
 import { Logging } from './logging.js';
 import { now, type Process, type ProcessView, type Query, type Recovery, type Report, type Transfer } from './types.js';
 

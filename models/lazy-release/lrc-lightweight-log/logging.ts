@@ -3,8 +3,8 @@
 import type { Identity } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
 import { increment, type Vector } from '../../shared/vector.js';
-import { Recoverable } from '../lrc/recovery.js';
-import type { Arrive, Depart, Diff, Grant, Interval, LockRequest } from '../lrc/types.js';
+import { Recoverable } from '../base/recovery.js';
+import type { Arrive, Depart, Diff, Grant, Interval, LockRequest } from '../base/types.js';
 import { now, type Lightweight, type Log, type Params, type Process, type ProcessView } from './types.js';
 
 export abstract class Logging extends Recoverable<Lightweight, Params> {

@@ -11,9 +11,9 @@ import {
   type Variant,
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
-import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../lrc/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, recoverableProtocol } from '../lrc/protocol.js';
-import type { Host } from '../lrc/types.js';
+import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../base/properties.js';
+import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, recoverableProtocol } from '../base/protocol.js';
+import type { Host } from '../base/types.js';
 import { CurrentPageOnRefetch, NoDiffTag, NoFallBack, NoSentRebuild, NoSyncTick, NoTwinCatchUp } from './mutants.js';
 import { LightweightLog } from './rules.js';
 import type { Lightweight, Params } from './types.js';

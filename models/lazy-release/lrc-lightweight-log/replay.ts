@@ -3,9 +3,9 @@
 
 import { hasNext, nextOperation } from '../../shared/lock-programs.js';
 import type { Vector } from '../../shared/vector.js';
-import { wasPending } from '../lrc/durable-locks.js';
-import { changedWords, findDiff, isCovered, noticeOf } from '../lrc/intervals.js';
-import type { Diff, Interval, Notice } from '../lrc/types.js';
+import { wasPending } from '../base/durable-locks.js';
+import { changedWords, findDiff, isCovered, noticeOf } from '../base/intervals.js';
+import type { Diff, Interval, Notice } from '../base/types.js';
 import { DataCollection } from './data-collection.js';
 import { now, type Process, type ProcessView } from './types.js';
 

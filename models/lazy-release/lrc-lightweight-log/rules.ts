@@ -1,8 +1,8 @@
 // The consistent checkpoint that each garbage collection takes, and the fall back to it (§4.4). The checkpoint server's
 // storage is split over the nodes' disks, and the collection's manager sends its acknowledgements.
 
-import { strikeTenures } from '../lrc/durable-locks.js';
-import type { Layout, State } from '../lrc/types.js';
+import { strikeTenures } from '../base/durable-locks.js';
+import type { Layout, State } from '../base/types.js';
 import { Replay } from './replay.js';
 import type { Lightweight, Params, Process, Query } from './types.js';
 

@@ -1,5 +1,5 @@
 import type { Vector } from '../../shared/vector.js';
-import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView, State } from '../lrc/types.js';
+import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView, State } from '../base/types.js';
 
 export interface Params extends LrcParams {
   /** With `overlapping`, a node may crash while another is down or recovering. */

@@ -3,7 +3,7 @@
 
 import type { Write } from '../../shared/lock-programs.js';
 import type { Vector } from '../../shared/vector.js';
-import { Recoverable } from '../lrc/recovery.js';
+import { Recoverable } from '../base/recovery.js';
 import type { NoticesAndDiffs, Params, Process } from './types.js';
 
 export abstract class FixedIntervals extends Recoverable<NoticesAndDiffs, Params> {

@@ -1,9 +1,9 @@
 // Fig. 3 while nothing has failed, and the checkpoints of §3.2.
 
 import type { Action } from '../../../checker/index.js';
-import { openRequests } from '../lrc/durable-locks.js';
-import { findDiff, noticeOf } from '../lrc/intervals.js';
-import type { Depart, Grant, Host, Interval, LockRequest, Notice } from '../lrc/types.js';
+import { openRequests } from '../base/durable-locks.js';
+import { findDiff, noticeOf } from '../base/intervals.js';
+import type { Depart, Grant, Host, Interval, LockRequest, Notice } from '../base/types.js';
 import { FixedIntervals } from './intervals.js';
 import type { Log, LogRecord, NoticesAndDiffs, Process, ProcessView, Receipt } from './types.js';
 

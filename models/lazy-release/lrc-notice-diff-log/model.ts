@@ -2,9 +2,9 @@
 
 import { assertion, defineProtocol, type BuildContext, type Protocol, type Variant } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
-import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../lrc/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, recoverableProtocol } from '../lrc/protocol.js';
-import type { Host } from '../lrc/types.js';
+import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../base/properties.js';
+import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, recoverableProtocol } from '../base/protocol.js';
+import type { Host } from '../base/types.js';
 import { NoDiffRecord, NoFlushOnAcquireRequest, NoNoticeRecord, ServeWhileRecovering } from './mutants.js';
 import { NoticeDiffLog } from './rules.js';
 import type { NoticesAndDiffs, Params } from './types.js';

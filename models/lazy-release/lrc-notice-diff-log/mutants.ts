@@ -1,4 +1,4 @@
-import type { Message } from '../lrc/types.js';
+import type { Message } from '../base/types.js';
 import { NoticeDiffLog } from './rules.js';
 import type { NoticesAndDiffs, Process, ProcessView, Receipt } from './types.js';
 

@@ -1,7 +1,7 @@
 // The `in_recovery` branches of Fig. 3, with the restart and the end of recovery from §3.3.
 
-import { withDiff } from '../lrc/intervals.js';
-import type { Interval, Message } from '../lrc/types.js';
+import { withDiff } from '../base/intervals.js';
+import type { Interval, Message } from '../base/types.js';
 import { Logging } from './logging.js';
 import type { LogRecord, NoticesAndDiffs, Process, ProcessView } from './types.js';
 

@@ -1,4 +1,4 @@
-import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView } from '../lrc/types.js';
+import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView } from '../base/types.js';
 
 export interface Params extends LrcParams {
   /** The Acquire Server flushes when a request arrives, or when the lock is handed over. */

@@ -3,8 +3,8 @@
 import { copy, type Action, type Identity } from '../../../checker/index.js';
 import { nextOperation } from '../../shared/lock-programs.js';
 import { byKey } from '../../shared/registers.js';
-import { Lrc } from '../lrc/rules.js';
-import type { Host, LrcMessage, Message } from '../lrc/types.js';
+import { Lrc } from '../base/rules.js';
+import type { Host, LrcMessage, Message } from '../base/types.js';
 import { providerOf, type Entry, type Envelope, type Held, type Log, type Params } from './types.js';
 import type { PeerLogging, Process, ProcessView } from './types.js';
 

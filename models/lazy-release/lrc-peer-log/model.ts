@@ -11,9 +11,9 @@ import {
   type Variant,
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
-import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../lrc/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS } from '../lrc/protocol.js';
-import type { Host } from '../lrc/types.js';
+import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../base/properties.js';
+import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS } from '../base/protocol.js';
+import type { Host } from '../base/types.js';
 import { NoCheckpointOnRehome, NoNoticeLog, NoOutputWait, ServeDuringReplay, TruncateBeforeCommit } from './mutants.js';
 import { peerLogProtocol } from './protocol.js';
 import { PeerLog } from './rules.js';

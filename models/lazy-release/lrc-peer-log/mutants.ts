@@ -1,4 +1,4 @@
-import type { LrcMessage, Message } from '../lrc/types.js';
+import type { LrcMessage, Message } from '../base/types.js';
 import { PeerLog } from './rules.js';
 import { providerOf, type Entry, type Envelope, type Held, type PeerLogging } from './types.js';
 import type { Process, ProcessView } from './types.js';

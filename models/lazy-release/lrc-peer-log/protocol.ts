@@ -1,8 +1,8 @@
 // Puts processes and their providers on nodes, and says which of them can crash.
 
 import type { BuildContext, NodeView, Property, Protocol, Role, Types } from '../../../checker/index.js';
-import { lrcProtocol, lrcRole } from '../lrc/protocol.js';
-import type { Host } from '../lrc/types.js';
+import { lrcProtocol, lrcRole } from '../base/protocol.js';
+import type { Host } from '../base/types.js';
 import { providerRole, type Provider } from './provider.js';
 import type { PeerLog } from './rules.js';
 import { clientOf, providerOf, type PeerLogging, type Process } from './types.js';

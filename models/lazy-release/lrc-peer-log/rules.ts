@@ -2,7 +2,7 @@
 
 import { copy } from '../../../checker/index.js';
 import { hasNext } from '../../shared/lock-programs.js';
-import type { Message } from '../lrc/types.js';
+import type { Message } from '../base/types.js';
 import { checkpointName, Logging } from './logging.js';
 import { providerOf, type Entry, type LogData, type PeerLogging, type Process } from './types.js';
 import type { ProcessView, Resync } from './types.js';

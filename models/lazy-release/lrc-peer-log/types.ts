@@ -1,4 +1,4 @@
-import type { Extension, LrcMessage, LrcNode, LrcParams, LrcView, State } from '../lrc/types.js';
+import type { Extension, LrcMessage, LrcNode, LrcParams, LrcView, State } from '../base/types.js';
 
 export interface Params extends LrcParams {
   /**

@@ -3,9 +3,9 @@
 import type { Write } from '../../shared/lock-programs.js';
 import { byKey } from '../../shared/registers.js';
 import { atMost, type Vector } from '../../shared/vector.js';
-import { between, findDiff, noticeOf, withInterval } from '../lrc/intervals.js';
-import { Recoverable } from '../lrc/recovery.js';
-import type { Depart, Grant, Interval, LockRequest } from '../lrc/types.js';
+import { between, findDiff, noticeOf, withInterval } from '../base/intervals.js';
+import { Recoverable } from '../base/recovery.js';
+import type { Depart, Grant, Interval, LockRequest } from '../base/types.js';
 import {
   lastLogged,
   type Entry,

@@ -1,5 +1,5 @@
 import type { Vector } from '../../shared/vector.js';
-import type { Interval, LockRequest } from '../lrc/types.js';
+import type { Interval, LockRequest } from '../base/types.js';
 import { ReducedStableLog } from './rules.js';
 import type { Entry, Process, StampedDiff } from './types.js';
 

@@ -1,8 +1,8 @@
 // Recovery (§3.2): synchronisations come from the stable log, and data from the other nodes' diffs.
 
 import { zeroVector } from '../../shared/vector.js';
-import { inCausalOrder } from '../lrc/intervals.js';
-import type { Message } from '../lrc/types.js';
+import { inCausalOrder } from '../base/intervals.js';
+import type { Message } from '../base/types.js';
 import { Logging } from './logging.js';
 import {
   lastLogged,

@@ -1,5 +1,5 @@
 import type { Vector } from '../../shared/vector.js';
-import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView, Words } from '../lrc/types.js';
+import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView, Words } from '../base/types.js';
 
 export interface Params extends LrcParams {
   /** A replay ends with the last stable entry, or runs on to the first acquire or barrier beyond it. */

@@ -14,9 +14,9 @@ import {
   type Variant,
 } from '../../../checker/index.js';
 import { nodeIds } from '../../shared/registers.js';
-import { coherenceClaims, witnesses } from '../write-invalidate/properties.js';
-import { placePages, writeInvalidate } from '../write-invalidate/protocol.js';
-import type { Member } from '../write-invalidate/types.js';
+import { coherenceClaims, witnesses } from '../base/properties.js';
+import { placePages, writeInvalidate } from '../base/protocol.js';
+import type { Member } from '../base/types.js';
 import * as mutants from './mutants.js';
 import { AccessCountLog } from './rules.js';
 import type { Disk, Logging, Params, Repairs } from './types.js';

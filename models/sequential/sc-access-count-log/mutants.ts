@@ -1,5 +1,5 @@
 import type { Access } from '../../shared/registers.js';
-import type { Message } from '../write-invalidate/types.js';
+import type { Message } from '../base/types.js';
 import { AccessCountLog } from './rules.js';
 import type { Logger, Logs } from './types.js';
 

@@ -2,8 +2,8 @@
 
 import { copy, type Action, type Identity } from '../../../checker/index.js';
 import type { Access } from '../../shared/registers.js';
-import { WriteInvalidate } from '../write-invalidate/rules.js';
-import type { Data, Invalidate, Member, Message, State } from '../write-invalidate/types.js';
+import { WriteInvalidate } from '../base/rules.js';
+import type { Data, Invalidate, Member, Message, State } from '../base/types.js';
 import type { Disk, Logger, LoggerView, Logging, Logs, LossRecord, Params } from './types.js';
 
 const emptyLogs = (): Logs => ({ pages: [], losses: [] });

@@ -1,6 +1,6 @@
 // The logs and the checkpoint (§3.1, §3.2).
 
-import type { CoherenceParams, Data, MemberNode, MemberView, Mode, Pages } from '../write-invalidate/types.js';
+import type { CoherenceParams, Data, MemberNode, MemberView, Mode, Pages } from '../base/types.js';
 
 /** A page as it was received. The timestamp of a write comes with it. */
 export type PageRecord = Pick<Data, 'value' | 'ownership' | 'name'>;

@@ -2,9 +2,9 @@
 // design for sequential consistency (§4).
 
 import { defineProtocol, type BuildContext, type Protocol, type Variant } from '../../../checker/index.js';
-import { coherenceClaims, witnesses } from '../write-invalidate/properties.js';
-import { placePages, writeInvalidate } from '../write-invalidate/protocol.js';
-import type { Member } from '../write-invalidate/types.js';
+import { coherenceClaims, witnesses } from '../base/properties.js';
+import { placePages, writeInvalidate } from '../base/protocol.js';
+import type { Member } from '../base/types.js';
 import * as mutants from './mutants.js';
 import { OwnerTimestamps } from './rules.js';
 import type { Disk, Params, Tracking } from './types.js';

@@ -1,5 +1,5 @@
 import { copy } from '../../../checker/index.js';
-import type { Data, Mode, Page, Pages } from '../write-invalidate/types.js';
+import type { Data, Mode, Page, Pages } from '../base/types.js';
 import { OwnerTimestamps } from './rules.js';
 import type { Checkpoint, Tracker, TrackerView } from './types.js';
 

@@ -2,9 +2,9 @@
 
 import { copy, type Action, type Identity } from '../../../checker/index.js';
 import { byKey, type Access } from '../../shared/registers.js';
-import { unknownEntry } from '../write-invalidate/manager.js';
-import { WriteInvalidate } from '../write-invalidate/rules.js';
-import type { Data, Member, Pages } from '../write-invalidate/types.js';
+import { unknownEntry } from '../base/manager.js';
+import { WriteInvalidate } from '../base/rules.js';
+import type { Data, Member, Pages } from '../base/types.js';
 import { isUndone, recoveryLine, type Past } from './recovery-line.js';
 import type { Checkpoint, Disk, Intervals, Params, Tracker, TrackerView, Tracking } from './types.js';
 

@@ -1,6 +1,6 @@
 // Checkpoints, and the dependencies that decide who rolls back.
 
-import type { CoherenceParams, Fault, MemberNode, MemberView, Pages } from '../write-invalidate/types.js';
+import type { CoherenceParams, Fault, MemberNode, MemberView, Pages } from '../base/types.js';
 
 /**
  * A checkpoint's number for each of some nodes. Checkpoint 0 is the initial state, and checkpoint n starts interval n.

@@ -1,11 +1,11 @@
 // The client has a plain TCP, and knows the service only by its address (§3.6.5).
 
 import { defineRole, type Role } from '../../../checker/index.js';
-import { actionsOn } from '../session/actions.js';
-import { channel } from '../session/channel.js';
-import { deliver, isServed } from '../session/client.js';
-import type { Service } from '../session/service.js';
-import { drain, isAllAcknowledged, newControl, receiveSegment, tcpActions, type Socket } from '../session/tcp.js';
+import { actionsOn } from '../base/actions.js';
+import { channel } from '../base/channel.js';
+import { deliver, isServed } from '../base/client.js';
+import type { Service } from '../base/service.js';
+import { drain, isAllAcknowledged, newControl, receiveSegment, tcpActions, type Socket } from '../base/tcp.js';
 import type { Client } from './types.js';
 
 export function clientRole(service: Service, firstServer: string): Role<Client> {

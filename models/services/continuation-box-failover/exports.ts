@@ -1,8 +1,8 @@
 // §3.6.4: the export that gives atomicity up. The one that it favours is in session/two-buffers.ts.
 
-import type { Process, Snapshot } from '../session/processes.js';
-import type { ConnectedSession } from '../session/tcp.js';
-import { TwoBuffers } from '../session/two-buffers.js';
+import type { Process, Snapshot } from '../base/processes.js';
+import type { ConnectedSession } from '../base/tcp.js';
+import { TwoBuffers } from '../base/two-buffers.js';
 import type { Server } from './types.js';
 
 export class MarkAndDrop extends TwoBuffers<Server, ConnectedSession> {

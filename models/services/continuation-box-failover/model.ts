@@ -2,7 +2,7 @@
 // 2004, chapter 3.
 
 import { defineProtocol, type BuildContext, type Faults, type Protocol, type Variant } from '../../../checker/index.js';
-import { RECIPES } from '../session/processes.js';
+import { RECIPES } from '../base/processes.js';
 import { multiTier, type Rules as TierRules } from './multi-tier/protocol.js';
 import * as mutants from './mutants.js';
 import { singleTier, type Rules as ServerRules } from './single-tier.js';

@@ -1,12 +1,12 @@
 // Recovery: the monitor locks its target, and extracts the box by remote reads, in the order of §3.6.5.
 
 import { copy, type Action, type Node } from '../../../checker/index.js';
-import { channel, endOf, type Channel } from '../session/channel.js';
-import { CLIENT } from '../session/client.js';
-import { pipeLogs, reinstate, takeBytes } from '../session/logs.js';
-import type { Processes, Snapshot } from '../session/processes.js';
-import { bytesMoved, DOWN, UP } from '../session/service.js';
-import type { ConnectedSession } from '../session/tcp.js';
+import { channel, endOf, type Channel } from '../base/channel.js';
+import { CLIENT } from '../base/client.js';
+import { pipeLogs, reinstate, takeBytes } from '../base/logs.js';
+import type { Processes, Snapshot } from '../base/processes.js';
+import { bytesMoved, DOWN, UP } from '../base/service.js';
+import type { ConnectedSession } from '../base/tcp.js';
 import type { Fence } from './fence.js';
 import type { ControlBlock, Params, Recovery, Server } from './types.js';
 

@@ -1,8 +1,8 @@
 import type { Node } from '../../../checker/index.js';
-import { channel, type Channel } from '../session/channel.js';
-import type { Process, Snapshot } from '../session/processes.js';
-import type { ConnectedSession } from '../session/tcp.js';
-import { TwoBuffers } from '../session/two-buffers.js';
+import { channel, type Channel } from '../base/channel.js';
+import type { Process, Snapshot } from '../base/processes.js';
+import type { ConnectedSession } from '../base/tcp.js';
+import { TwoBuffers } from '../base/two-buffers.js';
 import { Fence } from './fence.js';
 import { Monitor, type SendPlan } from './monitor.js';
 import { FrontEndRules } from './multi-tier/front-end.js';

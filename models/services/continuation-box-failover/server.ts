@@ -1,10 +1,10 @@
 // A server: its session lies in memory that outlasts a hang, and all that it does is kernel code behind the fence.
 
 import { copy, defineRole, type Action, type Node, type Role } from '../../../checker/index.js';
-import { CLIENT } from '../session/client.js';
-import type { SessionAction } from '../session/processes.js';
-import { isOver, newControl, receiveSegment, serverSocket, tcpActions } from '../session/tcp.js';
-import type { ConnectedSession, Segment } from '../session/tcp.js';
+import { CLIENT } from '../base/client.js';
+import type { SessionAction } from '../base/processes.js';
+import { isOver, newControl, receiveSegment, serverSocket, tcpActions } from '../base/tcp.js';
+import type { ConnectedSession, Segment } from '../base/tcp.js';
 import { UNLOCKED, type Fence } from './fence.js';
 import type { Monitor } from './monitor.js';
 import type { Server } from './types.js';

@@ -3,10 +3,10 @@
 import { assertion, atEnd, cost } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
 import type { BuildContext, Faults, Property, Protocol } from '../../../checker/index.js';
-import { CLIENT, sessionClaims } from '../session/client.js';
-import { parseProgram, programsOf } from '../session/programs.js';
-import type { ConnectedSession } from '../session/tcp.js';
-import { TwoBuffers } from '../session/two-buffers.js';
+import { CLIENT, sessionClaims } from '../base/client.js';
+import { parseProgram, programsOf } from '../base/programs.js';
+import type { ConnectedSession } from '../base/tcp.js';
+import { TwoBuffers } from '../base/two-buffers.js';
 import { clientRole } from './client.js';
 import { MarkAndDrop } from './exports.js';
 import { Fence, isExporting } from './fence.js';

@@ -1,10 +1,10 @@
 // State and messages of failover by Backdoors: Sultan, "System Support for Service Availability, Remote Healing and
 // Fault Tolerance Using Lazy State Propagation", 2004, chapter 3.
 
-import type { Byte } from '../session/channel.js';
-import type { Recipe, Snapshot } from '../session/processes.js';
-import type { ProgramParams } from '../session/programs.js';
-import type { ConnectedSession, Segment, Socket } from '../session/tcp.js';
+import type { Byte } from '../base/channel.js';
+import type { Recipe, Snapshot } from '../base/processes.js';
+import type { ProgramParams } from '../base/programs.js';
+import type { ConnectedSession, Segment, Socket } from '../base/tcp.js';
 
 type Message = Segment | { type: 'RST' };
 

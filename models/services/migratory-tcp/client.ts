@@ -1,11 +1,11 @@
 // The client's M-TCP (§2.5.2, §2.5.3).
 
 import { defineRole, type Node, type Role } from '../../../checker/index.js';
-import { actionsOn } from '../session/actions.js';
-import { between, channel, endOf } from '../session/channel.js';
-import { deliver, isServed } from '../session/client.js';
-import type { Service } from '../session/service.js';
-import { drain, isAllAcknowledged, newControl, receiveSegment, tcpActions } from '../session/tcp.js';
+import { actionsOn } from '../base/actions.js';
+import { between, channel, endOf } from '../base/channel.js';
+import { deliver, isServed } from '../base/client.js';
+import type { Service } from '../base/service.js';
+import { drain, isAllAcknowledged, newControl, receiveSegment, tcpActions } from '../base/tcp.js';
 import { FIRST_SERVER, type Client, type ClientEndpoint, type Params, type Tagged } from './types.js';
 
 export class MigratoryClient {

@@ -4,9 +4,9 @@
 import { assertion, cost, defineProtocol } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
 import type { BuildContext, Property, Protocol, Variant, World } from '../../../checker/index.js';
-import { CLIENT, sessionClaims } from '../session/client.js';
-import { RECIPES } from '../session/processes.js';
-import { parseProgram, programsOf } from '../session/programs.js';
+import { CLIENT, sessionClaims } from '../base/client.js';
+import { RECIPES } from '../base/processes.js';
+import { parseProgram, programsOf } from '../base/programs.js';
 import { MigratoryClient } from './client.js';
 import * as mutants from './mutants.js';
 import { MigratoryServer } from './server.js';

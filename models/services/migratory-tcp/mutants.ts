@@ -1,4 +1,4 @@
-import type { Byte } from '../session/channel.js';
+import type { Byte } from '../base/channel.js';
 import { MigratoryClient } from './client.js';
 import { MigratoryServer } from './server.js';
 

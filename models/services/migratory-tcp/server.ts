@@ -1,13 +1,13 @@
 // A server's M-TCP, as the origin and as the destination of a migration (§2.5.3).
 
 import { defineRole, type Node, type Role } from '../../../checker/index.js';
-import { actionsOn } from '../session/actions.js';
-import { channel, type Byte } from '../session/channel.js';
-import { CLIENT } from '../session/client.js';
-import { pipeLogs, reinstate, takeBytes } from '../session/logs.js';
-import { Processes, type Session } from '../session/processes.js';
-import { DOWN, UP, type Service } from '../session/service.js';
-import { isOver, newControl, receiveSegment, serverSocket, tcpActions } from '../session/tcp.js';
+import { actionsOn } from '../base/actions.js';
+import { channel, type Byte } from '../base/channel.js';
+import { CLIENT } from '../base/client.js';
+import { pipeLogs, reinstate, takeBytes } from '../base/logs.js';
+import { Processes, type Session } from '../base/processes.js';
+import { DOWN, UP, type Service } from '../base/service.js';
+import { isOver, newControl, receiveSegment, serverSocket, tcpActions } from '../base/tcp.js';
 import { FIRST_SERVER } from './types.js';
 import type { Connection, Params, Server, ServerEndpoint, Tagged, Transfer } from './types.js';
 

@@ -1,11 +1,11 @@
 // State and messages of Migratory TCP: Sultan, "System Support for Service Availability, Remote Healing and Fault
 // Tolerance Using Lazy State Propagation", 2004, §2.5. Each connection numbers its bytes afresh, from 0.
 
-import type { Byte } from '../session/channel.js';
-import type { Log } from '../session/logs.js';
-import type { Recipe, Snapshot } from '../session/processes.js';
-import type { ProgramParams } from '../session/programs.js';
-import type { ConnectedSession, Segment, Socket } from '../session/tcp.js';
+import type { Byte } from '../base/channel.js';
+import type { Log } from '../base/logs.js';
+import type { Recipe, Snapshot } from '../base/processes.js';
+import type { ProgramParams } from '../base/programs.js';
+import type { ConnectedSession, Segment, Socket } from '../base/tcp.js';
 
 export const FIRST_SERVER = 'S1';
 

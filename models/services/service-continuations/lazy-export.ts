@@ -1,8 +1,8 @@
 // §2.7: the process fills a buffer by itself, and the kernel ties it to the channels at the next read or write.
 
 import type { Node } from '../../../checker/index.js';
-import type { Session, Snapshot } from '../session/processes.js';
-import { TwoBuffers } from '../session/two-buffers.js';
+import type { Session, Snapshot } from '../base/processes.js';
+import { TwoBuffers } from '../base/two-buffers.js';
 import type { Host } from './types.js';
 
 export class LazyExport extends TwoBuffers<Host> {

@@ -3,9 +3,9 @@
 
 import { assertion, cost, defineProtocol, defineRole, sometimes } from '../../../checker/index.js';
 import type { BuildContext, Place, Property, Protocol, Variant } from '../../../checker/index.js';
-import { CLIENT, isServed, sessionClaims } from '../session/client.js';
-import { RECIPES } from '../session/processes.js';
-import { parseProgram, programsOf } from '../session/programs.js';
+import { CLIENT, isServed, sessionClaims } from '../base/client.js';
+import { RECIPES } from '../base/processes.js';
+import { parseProgram, programsOf } from '../base/programs.js';
 import * as mutants from './mutants.js';
 import { Continuations } from './rules.js';
 import { FIGURE_2_4, transactionClaims, TRANSACTIONS } from './transactions.js';

@@ -1,7 +1,7 @@
 import { copy, type Node } from '../../../checker/index.js';
-import { between, endOf, freeBelow, type Channel } from '../session/channel.js';
-import type { Log } from '../session/logs.js';
-import { Processes, type Process, type Session, type Snapshot } from '../session/processes.js';
+import { between, endOf, freeBelow, type Channel } from '../base/channel.js';
+import type { Log } from '../base/logs.js';
+import { Processes, type Process, type Session, type Snapshot } from '../base/processes.js';
 import { LazyExport } from './lazy-export.js';
 import { Continuations } from './rules.js';
 import type { Host } from './types.js';

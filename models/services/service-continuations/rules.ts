@@ -2,12 +2,12 @@
 // the protocol that provides them.
 
 import { defineRole, type Node, type Role } from '../../../checker/index.js';
-import { actionsOn } from '../session/actions.js';
-import { canRead, channel, endOf, freeBelow, read, type Channel } from '../session/channel.js';
-import { CLIENT, deliver } from '../session/client.js';
-import { logOf, pipeMarks, reinstate, type Log } from '../session/logs.js';
-import { Processes, type Local, type Session } from '../session/processes.js';
-import { DOWN, UP, type Operation, type Service } from '../session/service.js';
+import { actionsOn } from '../base/actions.js';
+import { canRead, channel, endOf, freeBelow, read, type Channel } from '../base/channel.js';
+import { CLIENT, deliver } from '../base/client.js';
+import { logOf, pipeMarks, reinstate, type Log } from '../base/logs.js';
+import { Processes, type Local, type Session } from '../base/processes.js';
+import { DOWN, UP, type Operation, type Service } from '../base/service.js';
 import { LazyExport } from './lazy-export.js';
 import { callDatabase, commit, isCommit, TRANSACTIONS } from './transactions.js';
 import type { Client, Host, Params, State } from './types.js';

@@ -1,11 +1,11 @@
 // The example of Figure 2.4: a front end that relays, a back end that runs two transactions, and their database.
 
 import { assertion, atEnd, type Node, type Property } from '../../../checker/index.js';
-import { contentOf } from '../session/channel.js';
-import { CLIENT } from '../session/client.js';
-import type { Local } from '../session/processes.js';
-import { FROM_BACK_END } from '../session/programs.js';
-import { DOWN, serviceOf, UP, type Operation, type Script } from '../session/service.js';
+import { contentOf } from '../base/channel.js';
+import { CLIENT } from '../base/client.js';
+import type { Local } from '../base/processes.js';
+import { FROM_BACK_END } from '../base/programs.js';
+import { DOWN, serviceOf, UP, type Operation, type Script } from '../base/service.js';
 import type { Client, Host } from './types.js';
 
 export const FIGURE_2_4 = 'transactions';

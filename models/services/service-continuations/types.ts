@@ -1,10 +1,10 @@
 // State and messages of service continuations: Sultan, "System Support for Service Availability, Remote Healing and
 // Fault Tolerance Using Lazy State Propagation", 2004, §2.3 and §2.4.
 
-import type { Byte } from '../session/channel.js';
-import type { Log } from '../session/logs.js';
-import type { Recipe, Session, Snapshot } from '../session/processes.js';
-import type { ProgramParams } from '../session/programs.js';
+import type { Byte } from '../base/channel.js';
+import type { Log } from '../base/logs.js';
+import type { Recipe, Session, Snapshot } from '../base/processes.js';
+import type { ProgramParams } from '../base/programs.js';
 
 export interface State {
   type: 'STATE';

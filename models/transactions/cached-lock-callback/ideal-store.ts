@@ -1,10 +1,10 @@
 // What lies under the locks here: a shared memory that is always coherent, and that commits or undoes in one step.
 
 import type { Node, NodeView } from '../../../checker/index.js';
-import { LockCache } from '../camelot/lock-cache.js';
-import { DataServer } from '../camelot/server.js';
-import { TransactionManager } from '../camelot/transaction-manager.js';
-import type { Outcome, Thread, TransactionRecord } from '../camelot/types.js';
+import { LockCache } from '../base/camelot/lock-cache.js';
+import { DataServer } from '../base/camelot/server.js';
+import { TransactionManager } from '../base/camelot/transaction-manager.js';
+import type { Outcome, Thread, TransactionRecord } from '../base/camelot/types.js';
 import { MANAGER, type Awaited, type Home, type LockingServer } from './types.js';
 
 /** A vote may be on its way, so a transaction counts as prepared from the moment that its servers are asked. */

@@ -1,8 +1,8 @@
 // The Lock Manager as a process that can crash alone, and that outlives its servers (§5.1.3).
 
 import type { Action, Node } from '../../../checker/index.js';
-import { LockManager } from '../camelot/lock-manager.js';
-import { HOME, type ManagedLock } from '../camelot/types.js';
+import { LockManager } from '../base/camelot/lock-manager.js';
+import { HOME, type ManagedLock } from '../base/camelot/types.js';
 import type { Awaited, Manager, Params } from './types.js';
 
 export class RestartableManager extends LockManager {

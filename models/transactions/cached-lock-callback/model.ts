@@ -1,8 +1,8 @@
 // The distributed lock manager of Hastings, "Transactional Distributed Shared Memory", 1992 (§4.2.6, §5.1).
 
 import { defineProtocol, type Variant } from '../../../checker/index.js';
-import { CORE_DEFAULTS, POLICIES } from '../camelot/server.js';
-import { breaks, CALM, CUT_OFF } from '../camelot/variants.js';
+import { CORE_DEFAULTS, POLICIES } from '../base/camelot/server.js';
+import { breaks, CALM, CUT_OFF } from '../base/camelot/variants.js';
 import {
   CallbackIgnoresHolders,
   FreeBeforeUndo,

@@ -1,5 +1,5 @@
 import type { Action, Node, NodeView } from '../../../checker/index.js';
-import type { LocalLock } from '../camelot/types.js';
+import type { LocalLock } from '../base/camelot/types.js';
 import { ReconnectingCache } from './ideal-store.js';
 import { RestartableManager } from './manager.js';
 import type { Awaited, Manager } from './types.js';

@@ -1,7 +1,7 @@
 // The claims of §4.2.6 and §5.1 about who may have a lock.
 
 import { cost, invariant, type Property } from '../../../checker/index.js';
-import { conflict, HOME, type Mode } from '../camelot/types.js';
+import { conflict, HOME, type Mode } from '../base/camelot/types.js';
 import { MANAGER, type Home, type LockingServer, type Params } from './types.js';
 
 interface Tenure {

@@ -3,10 +3,10 @@
 import { assertion, consistency, defineRole, sometimes } from '../../../checker/index.js';
 import type { BuildContext, Protocol, Role } from '../../../checker/index.js';
 import { byKey, keyNames } from '../../shared/registers.js';
-import { emptyLockTable } from '../camelot/lock-manager.js';
-import { serverIds, serverWorkload } from '../camelot/server.js';
-import { emptyTransactionTable } from '../camelot/transaction-manager.js';
-import { HOME } from '../camelot/types.js';
+import { emptyLockTable } from '../base/camelot/lock-manager.js';
+import { serverIds, serverWorkload } from '../base/camelot/server.js';
+import { emptyTransactionTable } from '../base/camelot/transaction-manager.js';
+import { HOME } from '../base/camelot/types.js';
 import { IdealStoreManager, IdealStoreServer, ReconnectingCache } from './ideal-store.js';
 import { RestartableManager } from './manager.js';
 import { exclusiveHolders, loneCost, oneWriteCacher, registrations } from './properties.js';

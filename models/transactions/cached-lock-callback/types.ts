@@ -1,4 +1,4 @@
-import type { CoreMessage, CoreParams, LockTable, Server, TransactionTable } from '../camelot/types.js';
+import type { CoreMessage, CoreParams, LockTable, Server, TransactionTable } from '../base/camelot/types.js';
 
 export const MANAGER = 'manager';
 

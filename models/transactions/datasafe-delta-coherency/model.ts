@@ -3,12 +3,12 @@
 import { assertion, defineProtocol, type BuildContext, type Protocol, type Variant } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
 import { byKey } from '../../shared/registers.js';
-import { ClientRules } from '../datasafe/client.js';
-import { CORE_CHOICES, CORE_MINIMUMS, linksOf, workloadOf } from '../datasafe/machine.js';
-import { MasterRules } from '../datasafe/master.js';
-import { Layout } from '../datasafe/pages.js';
-import { serverRole } from '../datasafe/server.js';
-import { SERVER, type Client, type CoreParams } from '../datasafe/types.js';
+import { ClientRules } from '../base/datasafe/client.js';
+import { CORE_CHOICES, CORE_MINIMUMS, linksOf, workloadOf } from '../base/datasafe/machine.js';
+import { MasterRules } from '../base/datasafe/master.js';
+import { Layout } from '../base/datasafe/pages.js';
+import { serverRole } from '../base/datasafe/server.js';
+import { SERVER, type Client, type CoreParams } from '../base/datasafe/types.js';
 import * as mutants from './mutants.js';
 import { claims, reportTime } from './properties.js';
 

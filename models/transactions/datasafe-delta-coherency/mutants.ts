@@ -1,7 +1,7 @@
-import { ClientRules } from '../datasafe/client.js';
-import { MasterRules } from '../datasafe/master.js';
-import { xor, type Page, type Pages } from '../datasafe/pages.js';
-import type { ClientNode, CoreMessage, MasterNode, MasterView, Thread } from '../datasafe/types.js';
+import { ClientRules } from '../base/datasafe/client.js';
+import { MasterRules } from '../base/datasafe/master.js';
+import { xor, type Page, type Pages } from '../base/datasafe/pages.js';
+import type { ClientNode, CoreMessage, MasterNode, MasterView, Thread } from '../base/datasafe/types.js';
 import { byKey } from '../../shared/registers.js';
 import type { Vector } from '../../shared/vector.js';
 

@@ -2,11 +2,11 @@
 // read-only transaction reads at its start. A serial order with those objects is then one in the order of §2.9.
 
 import { atEnd, consistency, cost, type History, type Observation, type Property } from '../../../checker/index.js';
-import type { Layout } from '../datasafe/pages.js';
-import type { Observer } from '../datasafe/server.js';
-import { SERVER, type Client, type Master, type Server } from '../datasafe/types.js';
+import type { Layout } from '../base/datasafe/pages.js';
+import type { Observer } from '../base/datasafe/server.js';
+import { SERVER, type Client, type Master, type Server } from '../base/datasafe/types.js';
 import type { Vector } from '../../shared/vector.js';
-import { restated, type NodeRecord } from '../plurix/observations.js';
+import { restated, type NodeRecord } from '../base/plurix/observations.js';
 
 const COUNT = 'count';
 const serializable = consistency('serializable');

@@ -2,9 +2,9 @@
 // has them. It looks at the store only to report it.
 
 import type { Action, Node, Role } from '../../../checker/index.js';
-import type { Layout } from '../datasafe/pages.js';
-import { serverRole } from '../datasafe/server.js';
-import type { CoreParams } from '../datasafe/types.js';
+import type { Layout } from '../base/datasafe/pages.js';
+import { serverRole } from '../base/datasafe/server.js';
+import type { CoreParams } from '../base/datasafe/types.js';
 import type { Coordinator, Keeper, Logger, Params } from './types.js';
 
 function reportStore(node: Node<Coordinator>, layout: Layout): void {

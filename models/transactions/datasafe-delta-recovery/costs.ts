@@ -1,5 +1,5 @@
 import { cost, type Property } from '../../../checker/index.js';
-import type { Layout } from '../datasafe/pages.js';
+import type { Layout } from '../base/datasafe/pages.js';
 import type { Logger } from './types.js';
 
 /** §3.1: a commit takes one timestamp and one update for each master. There is no vote. */

@@ -3,8 +3,8 @@
 
 import type { NodeView, Role } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
-import { MasterRules } from '../datasafe/master.js';
-import type { Layout, Page } from '../datasafe/pages.js';
+import { MasterRules } from '../base/datasafe/master.js';
+import type { Layout, Page } from '../base/datasafe/pages.js';
 import type { Keeper, KeeperNode, Message, Params, Sent, WriteBack } from './types.js';
 
 export class KeeperRules extends MasterRules {

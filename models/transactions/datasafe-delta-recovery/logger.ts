@@ -2,9 +2,9 @@
 
 import type { NodeView, Role } from '../../../checker/index.js';
 import type { Vector } from '../../shared/vector.js';
-import { ClientRules } from '../datasafe/client.js';
-import type { Layout } from '../datasafe/pages.js';
-import { SERVER, type CoreParams, type Thread } from '../datasafe/types.js';
+import { ClientRules } from '../base/datasafe/client.js';
+import type { Layout } from '../base/datasafe/pages.js';
+import { SERVER, type CoreParams, type Thread } from '../base/datasafe/types.js';
 import type { Logger, LoggerNode, MapEntry, Params, Slot } from './types.js';
 
 function entriesOf({ disk }: LoggerNode): [Slot, MapEntry][] {

@@ -1,7 +1,7 @@
 // Commit, write-back and recovery in the distributed DataSafe store. `../datasafe/types.ts` names the paper.
 
 import { defineProtocol, type Variant } from '../../../checker/index.js';
-import { CORE_MINIMUMS } from '../datasafe/machine.js';
+import { CORE_MINIMUMS } from '../base/datasafe/machine.js';
 import * as mutants from './mutants.js';
 import { buildWith, type Rules } from './protocol.js';
 import type { Logger, Params } from './types.js';

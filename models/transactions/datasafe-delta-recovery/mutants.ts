@@ -1,5 +1,5 @@
 import type { NodeView, Role } from '../../../checker/index.js';
-import { reportAccesses } from '../datasafe/server.js';
+import { reportAccesses } from '../base/datasafe/server.js';
 import { KeeperRules } from './keeper.js';
 import { LoggerRules } from './logger.js';
 import type { Keeper, KeeperNode, Logger, LoggerNode, WriteBack } from './types.js';

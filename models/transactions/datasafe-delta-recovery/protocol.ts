@@ -2,9 +2,9 @@ import { assertion, atomicity, consistency, durability } from '../../../checker/
 import { witnessesOf } from '../../shared/witnesses.js';
 import type { BuildContext, Protocol } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
-import { linksOf, workloadOf } from '../datasafe/machine.js';
-import { Layout, type Page } from '../datasafe/pages.js';
-import { SERVER, type CoreParams } from '../datasafe/types.js';
+import { linksOf, workloadOf } from '../base/datasafe/machine.js';
+import { Layout, type Page } from '../base/datasafe/pages.js';
+import { SERVER, type CoreParams } from '../base/datasafe/types.js';
 import { coordinatorRole } from './coordinator.js';
 import { KeeperRules } from './keeper.js';
 import { LoggerRules } from './logger.js';

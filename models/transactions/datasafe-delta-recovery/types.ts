@@ -2,8 +2,8 @@
 
 import type { Node } from '../../../checker/index.js';
 import type { Transaction } from '../../shared/transaction-programs.js';
-import type { Page } from '../datasafe/pages.js';
-import type { ClientState, CoreMessage, CoreParams, MasterState, ServerState } from '../datasafe/types.js';
+import type { Page } from '../base/datasafe/pages.js';
+import type { ClientState, CoreMessage, CoreParams, MasterState, ServerState } from '../base/datasafe/types.js';
 
 export interface Params extends Omit<CoreParams, 'concurrent' | 'quoteLatestStart' | 'isolation' | 'blindWrites'> {
   /** The deltas that a safe holds. */

@@ -2,7 +2,7 @@
 // transaction is stamped with its cluster and time, and the server reports the time of each image that it restores.
 
 import type { History, Observed } from '../../../checker/index.js';
-import { restated, type Observer } from '../plurix/observations.js';
+import { restated, type Observer } from '../base/plurix/observations.js';
 import { SERVER } from './types.js';
 
 interface Moment {

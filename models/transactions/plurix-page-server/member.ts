@@ -1,8 +1,8 @@
 // A node of a cluster that has a page server.
 
-import { MemberRules } from '../plurix/member.js';
-import { reportAccesses, reportCommitNumber } from '../plurix/observations.js';
-import { NO_CLUSTER, type MemberNode, type Packet } from '../plurix/types.js';
+import { MemberRules } from '../base/plurix/member.js';
+import { reportAccesses, reportCommitNumber } from '../base/plurix/observations.js';
+import { NO_CLUSTER, type MemberNode, type Packet } from '../base/plurix/types.js';
 import { cursorAt } from '../../shared/transaction-programs.js';
 import { reportStamp } from './history.js';
 import { SERVER, type Params } from './types.js';

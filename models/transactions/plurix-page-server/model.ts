@@ -1,8 +1,8 @@
 // Plurix with its page server. `../plurix/types.ts` names the sources.
 
 import { defineProtocol } from '../../../checker/index.js';
-import { CORE_CHOICES } from '../plurix/roles.js';
-import type { Member } from '../plurix/types.js';
+import { CORE_CHOICES } from '../base/plurix/roles.js';
+import type { Member } from '../base/plurix/types.js';
 import {
   KeepCacheOnFallback,
   KeepCollectedOnFallback,

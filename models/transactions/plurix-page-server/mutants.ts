@@ -1,4 +1,4 @@
-import type { Packet } from '../plurix/types.js';
+import type { Packet } from '../base/plurix/types.js';
 import { ServedMember } from './member.js';
 import { PageServer } from './server.js';
 import type { ServerNode } from './types.js';

@@ -12,11 +12,11 @@ import {
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
 import { byKey, nodeIds } from '../../shared/registers.js';
-import { initialMember } from '../plurix/member.js';
-import { serializability } from '../plurix/observations.js';
-import { CLUSTER_PACKETS, clusterWorkload, handlers, memberRole, network, oneToken } from '../plurix/roles.js';
-import { isWaiting } from '../plurix/station.js';
-import type { Member } from '../plurix/types.js';
+import { initialMember } from '../base/plurix/member.js';
+import { serializability } from '../base/plurix/observations.js';
+import { CLUSTER_PACKETS, clusterWorkload, handlers, memberRole, network, oneToken } from '../base/plurix/roles.js';
+import { isWaiting } from '../base/plurix/station.js';
+import type { Member } from '../base/plurix/types.js';
 import { standing } from './history.js';
 import { CoupledMember, ServedMember } from './member.js';
 import { outstanding, PageServer } from './server.js';

@@ -2,9 +2,9 @@
 
 import type { NodeView } from '../../../checker/index.js';
 import { byKey, keyNames } from '../../shared/registers.js';
-import { reportAccesses, TIME } from '../plurix/observations.js';
-import { initialStation, isWaiting, StationRules } from '../plurix/station.js';
-import type { Packet } from '../plurix/types.js';
+import { reportAccesses, TIME } from '../base/plurix/observations.js';
+import { initialStation, isWaiting, StationRules } from '../base/plurix/station.js';
+import type { Packet } from '../base/plurix/types.js';
 import { reportFallback } from './history.js';
 import type { Image, Params, Server, ServerDisk, ServerNode, ServerState } from './types.js';
 

@@ -1,7 +1,7 @@
 // The page server's state. `../plurix/types.ts` names the sources.
 
 import type { Node } from '../../../checker/index.js';
-import type { CoreParams, Station, Version } from '../plurix/types.js';
+import type { CoreParams, Station, Version } from '../base/plurix/types.js';
 
 export const SERVER = 'S';
 

@@ -1,8 +1,8 @@
 // The commit protocol of Plurix, without its page server. `../plurix/types.ts` names the sources.
 
 import { defineProtocol } from '../../../checker/index.js';
-import { CORE_CHOICES } from '../plurix/roles.js';
-import type { Member } from '../plurix/types.js';
+import { CORE_CHOICES } from '../base/plurix/roles.js';
+import type { Member } from '../base/plurix/types.js';
 import { AcceptStalePage, NoConflictAbort, NoTokenResend, ServeWorkingCopy, TokenSkipsTimeCheck } from './mutants.js';
 import { buildWith } from './protocol.js';
 import { TokenCommit, type Params } from './rules.js';

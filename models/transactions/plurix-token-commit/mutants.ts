@@ -1,4 +1,4 @@
-import type { MemberNode, Packet } from '../plurix/types.js';
+import type { MemberNode, Packet } from '../base/plurix/types.js';
 import { TokenCommit } from './rules.js';
 
 export class NoConflictAbort extends TokenCommit {

@@ -3,10 +3,10 @@
 import { assertion, cost, type BuildContext, type Property, type Protocol, type Role } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
 import { byKey, keyNames, nodeIds } from '../../shared/registers.js';
-import { initialMember } from '../plurix/member.js';
-import { serializability } from '../plurix/observations.js';
-import { CLUSTER_PACKETS, clusterWorkload, memberRole, network, oneToken } from '../plurix/roles.js';
-import type { Member } from '../plurix/types.js';
+import { initialMember } from '../base/plurix/member.js';
+import { serializability } from '../base/plurix/observations.js';
+import { CLUSTER_PACKETS, clusterWorkload, memberRole, network, oneToken } from '../base/plurix/roles.js';
+import type { Member } from '../base/plurix/types.js';
 import type { Params, TokenCommit } from './rules.js';
 
 /**

@@ -1,7 +1,7 @@
 // A cluster with no page server, whose write sets may need several packets.
 
-import { MemberRules } from '../plurix/member.js';
-import type { CoreParams, Frame, MemberNode } from '../plurix/types.js';
+import { MemberRules } from '../base/plurix/member.js';
+import type { CoreParams, Frame, MemberNode } from '../base/plurix/types.js';
 
 export interface Params extends CoreParams {
   /** With fragments, a packet has room for one page number. */

@@ -1,8 +1,8 @@
 // The Disk Manager and the External Memory Manager: coherence, the fetching of queues, and write-ahead (§4.2.5, §5.2).
 
 import { copy, type Node, type Role } from '../../../checker/index.js';
-import { serverIds } from '../camelot/server.js';
-import { isAborting } from '../camelot/transaction-manager.js';
+import { serverIds } from '../base/camelot/server.js';
+import { isAborting } from '../base/camelot/transaction-manager.js';
 import { append, assertInOrder, beforeImages, force, isCommitted, recoverPage } from './log.js';
 import { nodeOf } from './types.js';
 import type { AfterDrain, Home, Page, PageRequest, Params, QueueEntry, WriteBack } from './types.js';

@@ -2,9 +2,9 @@
 
 import type { Node, Role } from '../../../checker/index.js';
 import { byKey, keyNames } from '../../shared/registers.js';
-import { emptyLockTable, LockManager } from '../camelot/lock-manager.js';
-import { serverIds } from '../camelot/server.js';
-import { emptyTransactionTable, TransactionManager } from '../camelot/transaction-manager.js';
+import { emptyLockTable, LockManager } from '../base/camelot/lock-manager.js';
+import { serverIds } from '../base/camelot/server.js';
+import { emptyTransactionTable, TransactionManager } from '../base/camelot/transaction-manager.js';
 import type { Clients, DiskManager } from './disk-manager.js';
 import { piggybacks } from './kernel.js';
 import { append, beforeImages, force, isCommitted, recoverPage } from './log.js';

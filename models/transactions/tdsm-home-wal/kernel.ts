@@ -1,7 +1,7 @@
 // A using node: the kernel's page frame (§4.2.5), and the queues that the Remote Execution Manager hands over (§5.2.3).
 
 import { copy, type Node, type Role } from '../../../checker/index.js';
-import { covers, HOME, type Mode } from '../camelot/types.js';
+import { covers, HOME, type Mode } from '../base/camelot/types.js';
 import type { Faulter, Kernel, Page, Params, QueueEntry, UsingServer, WriteBack } from './types.js';
 
 export class KernelRules {

@@ -1,8 +1,8 @@
 // Camelot/TDSM: Hastings, "Transactional Distributed Shared Memory", 1992, chapters 4 and 5.
 
 import { defineProtocol, type Variant } from '../../../checker/index.js';
-import { CORE_DEFAULTS, POLICIES } from '../camelot/server.js';
-import { breaks, CALM, CUT_OFF } from '../camelot/variants.js';
+import { CORE_DEFAULTS, POLICIES } from '../base/camelot/server.js';
+import { breaks, CALM, CUT_OFF } from '../base/camelot/variants.js';
 import {
   KeepsUndrainedPage,
   LocalLockSpace,

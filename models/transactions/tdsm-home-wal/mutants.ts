@@ -1,5 +1,5 @@
 import type { Node } from '../../../checker/index.js';
-import { LockCache } from '../camelot/lock-cache.js';
+import { LockCache } from '../base/camelot/lock-cache.js';
 import { DiskManager } from './disk-manager.js';
 import { HomeRules } from './home.js';
 import { PagedServer } from './server.js';

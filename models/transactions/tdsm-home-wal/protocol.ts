@@ -3,9 +3,9 @@
 import { assertion, atomicity, consistency, durability, invariant, sometimes } from '../../../checker/index.js';
 import type { BuildContext, Node, Property, Protocol, Role, Types } from '../../../checker/index.js';
 import { byKey } from '../../shared/registers.js';
-import { LockCache } from '../camelot/lock-cache.js';
-import { serverIds, serverWorkload } from '../camelot/server.js';
-import { HOME, type Mode } from '../camelot/types.js';
+import { LockCache } from '../base/camelot/lock-cache.js';
+import { serverIds, serverWorkload } from '../base/camelot/server.js';
+import { HOME, type Mode } from '../base/camelot/types.js';
 import { DiskManager } from './disk-manager.js';
 import { HomeRules } from './home.js';
 import { KernelRules } from './kernel.js';

@@ -1,9 +1,9 @@
 // A server on a using node. It shares memory with its kernel, so it touches the page and its queue in joint steps.
 
 import { copy, type Node, type NodeView, type Role } from '../../../checker/index.js';
-import type { LockCache } from '../camelot/lock-cache.js';
-import { DataServer } from '../camelot/server.js';
-import { HOME, type Mode, type Thread } from '../camelot/types.js';
+import type { LockCache } from '../base/camelot/lock-cache.js';
+import { DataServer } from '../base/camelot/server.js';
+import { HOME, type Mode, type Thread } from '../base/camelot/types.js';
 import { piggybacks, type KernelRules } from './kernel.js';
 import { nodeOf, type Kernel, type Page, type Params, type UsingServer } from './types.js';
 

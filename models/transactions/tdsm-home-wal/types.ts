@@ -1,4 +1,4 @@
-import type { CoreMessage, CoreParams, LockTable, Mode, Server, TransactionTable } from '../camelot/types.js';
+import type { CoreMessage, CoreParams, LockTable, Mode, Server, TransactionTable } from '../base/camelot/types.js';
 
 export interface Params extends CoreParams {
   /** Whether all servers run on one using node, or each on its own. */

@@ -1,7 +1,7 @@
 import test from 'ava';
 import { check } from '../../../checker/index.js';
-import { replay } from '../../../checker/replay.js';
-import { sample } from '../../../checker/testing.js';
+import { replay } from '../../../checker/replay/replay.js';
+import { sample } from '../../../checker/testing/index.js';
 import twoPhaseCommit from '../../../models/teaching/two-phase-commit/model.js';
 import { randomProtocol } from '../../support/random-protocol.js';
 import tickets, { large } from './tickets.js';

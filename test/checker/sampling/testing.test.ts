@@ -2,8 +2,8 @@ import test from 'ava';
 import fc from 'fast-check';
 import { pathToFileURL } from 'node:url';
 import { check } from '../../../checker/index.js';
-import * as testing from '../../../checker/testing.js';
-import { serialiseTrace } from '../../../counterexamples/serialise-trace.js';
+import * as testing from '../../../checker/testing/index.js';
+import { serialiseTrace } from '../../../counterexamples/trace/serialise-trace.js';
 import { sandbox } from '../../cli/sandbox.js';
 import tickets, { large } from './tickets.js';
 

@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { historyCommand } from '../../../cli/history/command.js';
-import { readText } from '../../../checker/read-text.js';
-import { InputError } from '../../../properties/input-error.js';
+import { readText } from '../../../support/read-text.js';
+import { InputError } from '../../../support/input-error.js';
 import { sandbox } from '../sandbox.js';
 import { folder, recordedHistories } from './recorded.js';
 

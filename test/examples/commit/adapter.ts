@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import type { Adapter, Effect, Input } from '../../../checker/testing.js';
+import type { Adapter, Effect, Input } from '../../../checker/testing/index.js';
 
 const PARTICIPANT = fileURLToPath(new URL('participant.mjs', import.meta.url));
 

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { assertConforms, assertHolds } from '../../../checker/testing.js';
+import { assertConforms, assertHolds } from '../../../checker/testing/index.js';
 import twoPhaseCommit from '../../../models/teaching/two-phase-commit/model.js';
 import { participants } from './adapter.js';
 

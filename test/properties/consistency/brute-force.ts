@@ -1,4 +1,4 @@
-/** Each level straight from its definition in docs/consistency.md, by trying everything. Shares no code with the checkers. */
+/** Each level straight from its definition in docs/reference/consistency.md, by trying everything. Shares no code with the checkers. */
 
 const stepsOf = ({ body }) => (body.kind === 'transaction' ? body.accesses : [body]);
 const isRead = ({ kind }) => kind === 'read' || kind === 'acquiring-read';

@@ -1,7 +1,7 @@
 import test from 'ava';
 import { readFileSync } from 'node:fs';
 import { judgeConsistency } from '../../../properties/consistency/index.js';
-import { InputError } from '../../../properties/input-error.js';
+import { InputError } from '../../../support/input-error.js';
 import { REGISTERS, SYNCHRONISED, TIMED, TRANSACTIONS } from './litmus-cases.js';
 import { parse } from './notation.js';
 
@@ -62,7 +62,7 @@ test('a stale read comes with its causal path, and a reason for each edge', (t) 
 });
 
 test('the examples in the manual give the reasons that it shows', (t) => {
-  const manual = readFileSync(new URL('../../../docs/consistency.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../../docs/reference/consistency.md', import.meta.url), 'utf8');
   const examples = [...manual.matchAll(/^([a-z-]+): (\S*\(.*)\n {2}(.*)$/gm)];
   t.true(examples.length >= 5);
   for (const [, level, text, reason] of examples) t.is(judge(text, level).reason, reason);

@@ -1,4 +1,4 @@
-// The definitions of docs/observations.md, by brute force over a run's one global order. They share no code with the
+// The definitions of docs/reference/observations.md, by brute force over a run's one global order. They share no code with the
 // checkers, which see only each node's record and its stamps.
 
 import { isDeepStrictEqual } from 'node:util';

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { readFileSync } from 'node:fs';
-import { InputError } from '../../../properties/input-error.js';
+import { InputError } from '../../../support/input-error.js';
 import * as observed from '../../../properties/observed/index.js';
 import { describe, observationProblem, orderedWith } from '../../../properties/observed/observation.js';
 import { NODES, consistentChoices } from './definitions.js';
@@ -237,7 +237,7 @@ test('observations are validated, described and ordered', (t) => {
 });
 
 test('the example in the manual gives the reason that the manual shows', (t) => {
-  const manual = readFileSync(new URL('../../../docs/observations.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../../docs/reference/observations.md', import.meta.url), 'utf8');
   const [, history, reason] = /```json\n(.*?)```.*?```text\n(.*?)```/s.exec(manual);
   t.is(noOrphans().judge(JSON.parse(history)).reason, reason.trim());
 });

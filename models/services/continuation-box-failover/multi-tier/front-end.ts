@@ -1,9 +1,9 @@
 // §3.6.7: the front end names the request, and saves it with the offset that the reply has reached.
 
 import { copy, defineRole, type Node, type Role } from '../../../../checker/index.js';
-import { byteAt } from '../../session/channel.js';
-import { CLIENT, deliver } from '../../session/client.js';
-import { parseProgram } from '../../session/programs.js';
+import { byteAt } from '../../base/channel.js';
+import { CLIENT, deliver } from '../../base/client.js';
+import { parseProgram } from '../../base/programs.js';
 import { FRONT_ENDS, MIDDLE_TIER, type Client, type FrontEnd } from './types.js';
 
 /** To the client, the service is a coin that is told twice: the result of the transaction, in two bytes. */

@@ -2,9 +2,9 @@
 
 import { assertion, atEnd, defineRole, sometimes } from '../../../../checker/index.js';
 import type { Faults, Property, Protocol } from '../../../../checker/index.js';
-import { contentOf } from '../../session/channel.js';
-import { CLIENT, isServed, sessionClaims } from '../../session/client.js';
-import { COIN } from '../../session/service.js';
+import { contentOf } from '../../base/channel.js';
+import { CLIENT, isServed, sessionClaims } from '../../base/client.js';
+import { COIN } from '../../base/service.js';
 import { FrontEndRules, SERVICE } from './front-end.js';
 import { MiddleTierRules } from './middle-tier.js';
 import { DATABASE, FRONT_ENDS, MIDDLE_TIER, type Client, type Database } from './types.js';

@@ -1,6 +1,6 @@
 // The three tiers of §3.6.7, with one request. The fence is ideal, and so is the client's connection.
 
-import type { Byte } from '../../session/channel.js';
+import type { Byte } from '../../base/channel.js';
 
 export const FRONT_ENDS = ['FE1', 'FE2'] as const;
 export const MIDDLE_TIER = ['MT1', 'MT2'] as const;

@@ -1,0 +1,78 @@
+// Finds the user's own file and line for an error in a model.
+
+import { Session, type Runtime } from 'node:inspector';
+import { findSourceMap } from 'node:module';
+import { sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { ModelError, type UserFunction } from './errors.js';
+
+const OUR_FOLDERS = ['support', 'checker', 'properties', 'counterexamples', 'cli'].map((folder) =>
+  fileURLToPath(new URL(`../../${folder}/`, import.meta.url)),
+);
+
+/** Runs the job, and adds the place in the source to a model's error. */
+export async function located<Result>(job: () => Promise<Result>): Promise<Result> {
+  try {
+    return await job();
+  } catch (thrown) {
+    if (thrown instanceof ModelError) thrown.location ??= locate(thrown);
+    throw thrown;
+  }
+}
+
+function locate(error: ModelError): string | undefined {
+  return userFrame(error.cause) ?? (error.culprit && definitionOf(error.culprit));
+}
+
+/** The innermost frame of the error's stack that is the model's. */
+export function userFrame(thrown: unknown): string | undefined {
+  if (!(thrown instanceof Error)) return undefined;
+  for (const frame of (thrown.stack ?? '').split('\n')) {
+    const match = /^\s+at (?:async )?(?:.*? \()?(.+?):(\d+):\d+\)?$/.exec(frame);
+    if (!match) continue;
+    const file = toPath(match[1]);
+    if (file.startsWith('node:') || file.includes(`${sep}node_modules${sep}`)) continue;
+    if (!OUR_FOLDERS.some((folder) => file.startsWith(folder))) return `${file}:${match[2]}`;
+    // Frames beyond the call into the model belong to whoever started the search.
+    if (/[\\/]checker[\\/](search[\\/]|replay[\\/]|model[\\/]errors\.)/.test(file)) return undefined;
+  }
+  return undefined;
+}
+
+/** A bad result has no frame of the user's on the stack, so ask the engine where the function was written. */
+function definitionOf(culprit: UserFunction): string | undefined {
+  const session = new Session();
+  const holder = globalThis as Record<symbol, unknown>;
+  const key = Symbol.for('crashpoint.culprit');
+  const scripts = new Map<string, string>();
+  let found: string | undefined;
+  holder[key] = culprit;
+  session.connect();
+  try {
+    // A session in its own thread answers at once, so the callbacks have run when `post` returns.
+    session.on('Debugger.scriptParsed', ({ params }) => scripts.set(params.scriptId, params.url));
+    session.post('Debugger.enable');
+    session.post('Runtime.evaluate', { expression: "globalThis[Symbol.for('crashpoint.culprit')]" }, (_, reply) => {
+      session.post('Runtime.getProperties', { objectId: reply.result.objectId ?? '' }, (__, properties) => {
+        found = placeOf(properties, scripts);
+      });
+    });
+  } finally {
+    session.disconnect();
+    Reflect.deleteProperty(holder, key);
+  }
+  return found;
+}
+
+function placeOf(properties: Runtime.GetPropertiesReturnType, scripts: Map<string, string>): string | undefined {
+  const place = properties.internalProperties?.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value as
+    { scriptId: string; lineNumber: number; columnNumber: number } | undefined;
+  const url = place && scripts.get(place.scriptId);
+  if (!place || !url) return undefined;
+  const original = findSourceMap(url)?.findEntry(place.lineNumber, place.columnNumber);
+  return `${toPath(url)}:${(original && 'originalLine' in original ? original.originalLine : place.lineNumber) + 1}`;
+}
+
+function toPath(file: string): string {
+  return file.startsWith('file:') ? fileURLToPath(file) : file;
+}

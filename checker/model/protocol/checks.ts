@@ -1,0 +1,196 @@
+// Compiles a protocol's properties to checks.
+
+import { match } from 'ts-pattern';
+import { encode, show } from '../../../support/json-value.js';
+import { InputError } from '../../../support/input-error.js';
+import type { HistoryProperty } from '../../../properties/observed/observation.js';
+import type { Judgement } from '../../../properties/verdict.js';
+import { attempt, expectBoolean, kindOf, type UserFunction } from '../errors.js';
+import { checkShape } from '../shape.js';
+import {
+  DEADLOCK,
+  HOLDS,
+  unmetGoal,
+  violated,
+  type Check,
+  type Lens,
+  type Probe,
+  type Reader,
+  type System,
+} from '../system.js';
+import { stateOf } from './handler-run.js';
+import type { Layout, NodeRecord } from './layout.js';
+import type { CostClaim, Finding, Property, Watching, World } from './properties.js';
+import type { Types } from './types.js';
+import { historyOf, unfinished, WorldView } from './world.js';
+
+export function compileChecks(layout: Layout): Pick<System, 'checks' | 'watched' | 'irreducible' | 'properties'> {
+  if (Object.hasOwn(layout.properties, DEADLOCK))
+    throw new InputError(`"${DEADLOCK}" is built in. Give your property another name.`);
+  const watched: System['watched'] = [];
+  const checked = Object.entries(layout.properties).filter(([name]) => layout.isChecked(name));
+  const checks = checked.flatMap(([name, property]) => new PropertyCompiler(layout, name, watched).compile(property));
+  if (layout.isChecked(DEADLOCK)) {
+    // First, because what else is wrong at the end of a stuck run is most likely a consequence.
+    checks.unshift({
+      property: DEADLOCK,
+      kind: 'at-end',
+      probe: doneProbe(layout, (why) => `No step is left to take, but ${why}.`),
+    });
+  }
+  const opaque = checked.find(([, { kind }]) => kind === 'invariant');
+  return {
+    checks,
+    watched,
+    properties: [...Object.keys(layout.properties), DEADLOCK],
+    irreducible:
+      opaque && `the invariant "${opaque[0]}" may look at anything; write it as { watch, holds } to allow it`,
+  };
+}
+
+function doneProbe(layout: Layout, explain: (why: string) => string): Probe<Judgement> {
+  return {
+    cached: false,
+    evaluate(reader) {
+      const why = unfinished(layout, reader);
+      return why === undefined ? HOLDS : violated(explain(why));
+    },
+  };
+}
+
+const ALWAYS: Probe<boolean> = { cached: false, evaluate: () => true };
+
+class PropertyCompiler {
+  constructor(
+    private readonly layout: Layout,
+    private readonly property: string,
+    private readonly watched: System['watched'],
+  ) {}
+
+  compile(definition: Property): Check[] {
+    const { property, layout } = this;
+    return match(definition)
+      .returnType<Check[]>()
+      .with({ kind: 'history' }, (judged) => this.history(judged))
+      .with({ kind: 'watching' }, (watching) => [{ property, kind: 'always', probe: this.watching(watching) }])
+      .with({ kind: 'invariant' }, { kind: 'at-end' }, ({ kind, holds }) => {
+        const otherwise = `"${property}" is false ${kind === 'at-end' ? 'where this run ends' : 'in the last state'}.`;
+        const probe = this.onWorld(holds, kind === 'at-end', (finding) => judgementOf(finding, () => otherwise));
+        return [{ property, kind: kind === 'at-end' ? kind : 'always', probe }];
+      })
+      .with({ kind: 'assertion' }, { kind: 'mark' }, ({ kind }) => [{ property, kind }])
+      .with({ kind: 'sometimes' }, { kind: 'sometimes-at-end' }, ({ kind, test }) => [
+        { property, kind, probe: this.onWorld(test, kind === 'sometimes-at-end', expectBoolean) },
+      ])
+      .with({ kind: 'terminates' }, () => [
+        {
+          property,
+          kind: 'leads-to',
+          trigger: ALWAYS,
+          goal: doneProbe(layout, (why) => `A fair run never finishes: ${why}.`),
+          metAtEnd: layout.isChecked(DEADLOCK),
+        },
+      ])
+      .with({ kind: 'leads-to' }, ({ trigger, goal }) => [
+        {
+          property,
+          kind: 'leads-to',
+          trigger: trigger && this.onWorld(trigger, false, expectBoolean),
+          goal: this.onWorld(goal, false, (met) =>
+            expectBoolean(met) ? HOLDS : unmetGoal(property, trigger !== undefined),
+          ),
+        },
+      ])
+      .with({ kind: 'cost' }, ({ claim }) => this.cost(claim))
+      .otherwise(() => {
+        const fix = 'Make it with invariant, atEnd, sometimes, consistency or the like.';
+        throw new InputError(`The property "${property}" is ${kindOf(definition)}. ${fix}`);
+      });
+  }
+
+  private guarded<Result>(culprit: UserFunction | undefined, call: () => Result): Result {
+    return attempt(`the property "${this.property}"`, culprit, call);
+  }
+
+  private onWorld<Raw, Result>(
+    test: (world: World) => Raw,
+    ended: boolean,
+    finish: (raw: Raw, reader: Reader) => Result,
+  ): Probe<Result> {
+    return {
+      cached: false,
+      evaluate: (reader) => this.guarded(test, () => finish(test(new WorldView(this.layout, reader, ended)), reader)),
+    };
+  }
+
+  private history(judged: HistoryProperty): Check[] {
+    const { property } = this;
+    const [prefix, whole] = [false, true].map((ended): Probe<Judgement> => ({
+      cached: true,
+      evaluate: (reader) => this.guarded(undefined, () => judged.judge(historyOf(this.layout, reader, ended))),
+    }));
+    return [
+      { property, kind: 'always', probe: prefix, early: true },
+      { property, kind: 'at-end', probe: whole },
+      // A run that never ends, such as one with heartbeats, must not escape the final judgement. Its history is
+      // constant once it cycles, so it is wrong exactly if it stays for ever among states whose history is.
+      { property, kind: 'leads-to', trigger: ALWAYS, goal: whole, metAtEnd: true },
+    ];
+  }
+
+  private watching(watching: Watching<Types, unknown>): Probe<Judgement> {
+    const { layout, property } = this;
+    checkShape(`the invariant "${property}"`, watching, {
+      kind: 'any',
+      nodes: 'array',
+      watch: '!function',
+      holds: '!function',
+    });
+    const { nodes = layout.ids, watch, holds } = watching;
+    const parts = nodes.map((id) => {
+      const view = (record: NodeRecord): unknown =>
+        this.guarded(watch, () => layout.values.canonical(watch(stateOf(layout, id, record))));
+      return { id, slot: layout.node(id).slot, lens: { access: 'whole', view } satisfies Lens };
+    });
+    this.watched.push(...parts);
+    return {
+      cached: true,
+      evaluate: (reader) => {
+        const seen = Object.freeze(
+          Object.fromEntries(parts.map(({ id, slot, lens }) => [id, reader.read(slot, lens)])),
+        );
+        return this.guarded(holds, () =>
+          judgementOf(holds(seen), () => `"${property}" is false of ${show(encode(seen))}.`),
+        );
+      },
+    };
+  }
+
+  private cost(claim: CostClaim<Types>): Check[] {
+    const { property } = this;
+    const filter = 'boolean|function';
+    checkShape(`the cost "${property}"`, claim, { messages: filter, stableWrites: filter, atMost: '!count|function' });
+    const counted = [claim.messages && 'messages', claim.stableWrites && 'stable writes'].filter(Boolean).join(' and ');
+    if (!counted) throw new InputError(`The cost "${property}" counts nothing. Give it "messages" or "stableWrites".`);
+    const { slot } = this.layout.meters.get(property) as { slot: number };
+    const amount = (reader: Reader): number => reader.read(slot) as number;
+    const judge = (bound: number, reader: Reader): Judgement => {
+      if (typeof bound !== 'number' || Number.isNaN(bound)) throw new InputError('"atMost" must return a number.');
+      return amount(reader) <= bound
+        ? HOLDS
+        : violated(`The run has ${amount(reader)} ${counted} that count, but the claim is at most ${bound}.`);
+    };
+    const { atMost } = claim;
+    return [
+      { property, kind: 'measure', probe: { cached: true, evaluate: amount } },
+      typeof atMost === 'number'
+        ? { property, kind: 'always', probe: { cached: true, evaluate: (reader) => judge(atMost, reader) } }
+        : { property, kind: 'at-end', probe: this.onWorld(atMost, true, judge) },
+    ];
+  }
+}
+
+function judgementOf(finding: Finding, otherwise: () => string): Judgement {
+  if (typeof finding === 'string') return violated(finding || otherwise());
+  return expectBoolean(finding) ? HOLDS : violated(otherwise());
+}

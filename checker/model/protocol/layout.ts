@@ -1,0 +1,208 @@
+// Lays a protocol out in slots.
+
+import type { HistoryProperty, Observed } from '../../../properties/observed/observation.js';
+import { summaryFor, type Summary } from '../../../properties/observed/summary.js';
+import { InputError } from '../../../support/input-error.js';
+import { unknownName } from '../../../support/unknown-name.js';
+import { FAULT_KINDS, type Faults } from '../model.js';
+import { checkShape } from '../shape.js';
+import { ENVIRONMENT, type Lens, type Operation, type Reader, type Slot } from '../system.js';
+import { Interner } from '../values/interner.js';
+import { Link } from './links.js';
+import type { CostClaim, Property } from './properties.js';
+import type { CrashOptions, Identity, Protocol, Role, Types } from './types.js';
+import { LINK } from './validate.js';
+import { Programs } from './workload.js';
+
+export type Disk = Readonly<Record<string, unknown>>;
+
+/** All that is local to a node. */
+export interface NodeRecord {
+  readonly up: boolean;
+  readonly state: unknown;
+  readonly disk: Disk;
+  readonly unsynced: readonly (readonly [string, unknown])[];
+  readonly timers: readonly string[];
+  /** How often it has taken each action that has a limit. */
+  readonly taken: Readonly<Record<string, number>>;
+  /** How many application messages it has sent. */
+  readonly sent: number;
+}
+
+export interface NodeLayout {
+  identity: Identity;
+  role: Role<Types>;
+  /** The sets in which the node can crash by the budget. */
+  crashUnits: readonly (readonly string[])[];
+  crashes: CrashOptions<Types>;
+  start: NodeRecord;
+  slot: number;
+  /** Repeats `up`, so that asking after a node does not read all of it. */
+  upSlot: number;
+  programSlot: number;
+  historySlot: number;
+  /** By sender. */
+  inbound: Link[];
+  notices: Link;
+}
+
+export function written(disk: Disk, key: string, value: unknown): Disk {
+  const result = { ...disk, [key]: value };
+  if (value === undefined) Reflect.deleteProperty(result, key);
+  return result;
+}
+
+export function currentDisk({ disk, unsynced }: Pick<NodeRecord, 'disk' | 'unsynced'>): Disk {
+  return unsynced.reduce((result, [key, value]) => written(result, key, value), disk);
+}
+
+export const ADD: Operation = { access: 'count', apply: (count: number, amount: number) => count + amount };
+const AVAILABLE: Lens = { access: 'budget', view: (left: number) => left > 0 };
+
+export class Layout {
+  readonly values = new Interner();
+  readonly slots: Slot[] = [];
+  readonly ids: readonly string[];
+  readonly nodes: NodeLayout[];
+  readonly properties: Record<string, Property>;
+  readonly cells = new Map<string, number>();
+  readonly budgets: Record<keyof Faults, number>;
+  /** The cost claims that are being checked. */
+  readonly meters = new Map<string, { slot: number; claim: CostClaim<Types> }>();
+  /** The index of the side that is cut off, or null. */
+  readonly partitionSlot: number;
+  readonly sides: readonly (readonly string[])[];
+  /** Whether a recovery is under way, where crashes may not overlap. */
+  readonly recoveringSlot: number;
+  readonly turnsSlot: number;
+  readonly clockSlot: number;
+  readonly keepsHistory: boolean;
+  /** What the history keeps, if not everything. */
+  readonly summary: Summary | undefined;
+  readonly realTime: boolean;
+  readonly hasNetworkFaults: boolean;
+  readonly programs: Programs;
+
+  readonly appendCrash: Operation = {
+    access: 'write',
+    apply: (record: Observed[], crash: Observed) =>
+      this.summary?.keepsCrashAfter(record) === false ? record : [...record, crash],
+  };
+
+  private readonly turnLenses = new Map<string, Lens>();
+
+  constructor(
+    readonly protocol: Protocol,
+    readonly faults: Faults,
+    readonly isChecked: (property: string) => boolean,
+    summarises = false,
+  ) {
+    this.ids = Object.freeze(Object.keys(protocol.nodes));
+    this.properties = protocol.properties ?? {};
+    const checked = Object.entries(this.properties).filter(([name]) => isChecked(name));
+    const historic = checked
+      .map(([, property]) => property)
+      .filter((it): it is HistoryProperty => it?.kind === 'history');
+    this.keepsHistory = protocol.history === true || historic.length > 0;
+    this.summary = summarises && !protocol.history ? summaryFor(historic, protocol.rollsBack === true) : undefined;
+    this.realTime = historic.some(({ realTime }) => realTime);
+    this.hasNetworkFaults = faults.losses + faults.duplicates + faults.corruptions + faults.partitions > 0;
+    this.nodes = this.ids.map((id, index) => this.placeNode(id, index));
+    this.programs = new Programs(
+      protocol.workload,
+      this.nodes.map(({ identity }) => identity),
+      this.values,
+    );
+    for (const [name, value] of Object.entries(protocol.cells ?? {})) {
+      this.cells.set(name, this.add(this.values.canonical(value, `the cell "${name}"`), ENVIRONMENT));
+    }
+    this.budgets = Object.fromEntries(
+      FAULT_KINDS.map((kind) => [kind, this.add(faults[kind], ENVIRONMENT, { isCounter: true })]),
+    ) as Faults;
+    for (const [name, property] of checked) {
+      if (property?.kind === 'cost')
+        this.meters.set(name, {
+          slot: this.add(0, ENVIRONMENT, { ghost: true, isCounter: true }),
+          claim: property.claim,
+        });
+    }
+    this.sides = protocol.partitions?.sides ?? this.ids.map((id) => [id]);
+    this.partitionSlot = this.add(null, ENVIRONMENT);
+    this.recoveringSlot = this.add(false, ENVIRONMENT);
+    this.turnsSlot = this.add({}, ENVIRONMENT);
+    this.clockSlot = this.add(0, ENVIRONMENT);
+  }
+
+  node(id: string): NodeLayout {
+    const index = this.ids.indexOf(id);
+    if (index < 0) throw unknownName('node', String(id), this.ids);
+    return this.nodes[index];
+  }
+
+  cellSlot(name: string): number {
+    const slot = this.cells.get(name);
+    if (slot === undefined) throw unknownName('cell', String(name), [...this.cells.keys()]);
+    return slot;
+  }
+
+  link(from: string, to: string): Link {
+    return this.node(to).inbound[this.node(from).identity.index];
+  }
+
+  canSpend(reader: Reader, kind: keyof Faults): boolean {
+    return this.faults[kind] > 0 && (reader.read(this.budgets[kind], AVAILABLE) as boolean);
+  }
+
+  turn(reader: Reader, order: string): number {
+    let lens = this.turnLenses.get(order);
+    if (!lens) {
+      lens = { access: 'whole', view: (turns: Record<string, number>) => turns[order] ?? 0 };
+      this.turnLenses.set(order, lens);
+    }
+    return reader.read(this.turnsSlot, lens) as number;
+  }
+
+  private add(blank: unknown, owner: number, traits: Pick<Slot, 'ghost' | 'isCounter'> = {}): number {
+    return this.slots.push({ blank: this.values.canonical(blank), owner, ...traits }) - 1;
+  }
+
+  private placeNode(id: string, index: number): NodeLayout {
+    const { protocol, ids } = this;
+    const role = protocol.nodes[id] as Role<Types>;
+    const identity = Object.freeze({ id, index, all: ids, others: Object.freeze(ids.filter((other) => other !== id)) });
+    const first = (value: unknown, what: string): unknown =>
+      this.values.canonical(typeof value === 'function' ? value(identity) : value, `the first ${what} of ${id}`);
+    const [state, disk] = [first(role.state, 'state'), first(role.disk ?? {}, 'disk') as Disk];
+    const start = this.values.canonical({ up: true, state, disk, unsynced: [], timers: [], taken: {}, sent: 0 });
+    const crashes = { ...protocol.crashes, ...role.crashes };
+    if (crashes.recovery === 'instant' && crashes.points !== 'steps') {
+      throw new InputError(
+        `${id} has recovery 'instant', which has no crash point inside it. Set points: 'steps' too.`,
+      );
+    }
+    const units = protocol.crashes?.together ?? [[id]];
+    return {
+      identity,
+      role,
+      crashUnits: role.crashes === false ? [] : units.filter((unit) => unit.includes(id)),
+      crashes,
+      start,
+      slot: this.add(start, index),
+      upSlot: this.add(true, ENVIRONMENT),
+      programSlot: this.add([], index),
+      historySlot: this.add([], index, { ghost: true }),
+      inbound: ids.map((from) => this.placeLink(from, id, index)),
+      notices: new Link(this.add([], index), undefined, id, { order: 'unordered' }),
+    };
+  }
+
+  private placeLink(from: string, to: string, owner: number): Link {
+    const { links = {}, crashes } = this.protocol;
+    const options = typeof links === 'function' ? links(from, to) : links;
+    checkShape('"links"', options, LINK);
+    if (crashes?.notices === 'after-messages' && options.order === 'unordered' && from !== to) {
+      throw new InputError(`Notices 'after-messages' need ordered links, but ${from} → ${to} is unordered.`);
+    }
+    return new Link(this.add([], owner), from, to, options);
+  }
+}

@@ -1,0 +1,213 @@
+// Applies effects and crashes, one after another, and collects the edits of one step.
+
+import { encode, show } from '../../../support/json-value.js';
+import type { Observed } from '../../../properties/observed/observation.js';
+import type { Choose } from '../choices.js';
+import { attempt, expectBoolean } from '../errors.js';
+import type { Happening, Message } from '../happening.js';
+import type { Faults } from '../model.js';
+import type { Edit, Lens, Operation, Reader } from '../system.js';
+import type { Effect } from './handler-run.js';
+import { ADD, currentDisk, written, type Disk, type Layout, type NodeLayout, type NodeRecord } from './layout.js';
+import { CLOSE, isNotice, KEEP_NOTICES, NOTICE, type Contents, type Link, type Notice } from './links.js';
+import { Recording } from './recording.js';
+
+export class Transition implements Reader {
+  /** Complete once `finish` has run. */
+  readonly edits: Edit[] = [];
+  readonly happenings: Happening[] = [];
+  /** How each crash turned out, where it could have gone another way. */
+  readonly details: string[] = [];
+
+  /** The nodes that have changed. There is seldom more than one. */
+  private readonly changed: { node: NodeLayout; record: NodeRecord }[] = [];
+  private recording: Recording | undefined;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly reader: Reader,
+    private readonly choose: Choose,
+  ) {}
+
+  /** Reads the state as this step has left it so far. */
+  read(slot: number, lens?: Lens): unknown {
+    const { values } = this.layout;
+    const record = this.changed.find(({ node }) => node.slot === slot)?.record;
+    const edits = this.edits.filter((edit) => edit.slot === slot);
+    if (!record && edits.length === 0) return this.reader.read(slot, lens);
+    const now = edits.reduce(
+      (before, { operation, value }) => (operation ? operation.apply(before as never, value as never) : value),
+      record ?? this.reader.read(slot),
+    );
+    return values.canonical(lens ? lens.view(now as never) : now);
+  }
+
+  record(node: NodeLayout): NodeRecord {
+    return this.changed.find((entry) => entry.node === node)?.record ?? (this.reader.read(node.slot) as NodeRecord);
+  }
+
+  change(node: NodeLayout, changes: Partial<NodeRecord>): void {
+    const old = this.record(node);
+    // The keys are in the order of a canonical record's, which is the interner's quick case.
+    const record: NodeRecord = {
+      disk: changes.disk ?? old.disk,
+      sent: changes.sent ?? old.sent,
+      state: 'state' in changes ? changes.state : old.state,
+      taken: changes.taken ?? old.taken,
+      timers: changes.timers ?? old.timers,
+      unsynced: changes.unsynced ?? old.unsynced,
+      up: changes.up ?? old.up,
+    };
+    const entry = this.changed.find((other) => other.node === node);
+    if (entry) entry.record = record;
+    else this.changed.push({ node, record });
+  }
+
+  edit(slot: number, value: unknown, operation?: Operation): void {
+    this.edits.push({ slot, operation, value: this.layout.values.canonical(value) });
+  }
+
+  spend(kind: keyof Faults): void {
+    this.edit(this.layout.budgets[kind], -1, ADD);
+  }
+
+  finish(): void {
+    for (const { node, record } of this.changed) {
+      const before = this.reader.read(node.slot);
+      const value = this.layout.values.canonical(record, 'state', before);
+      if (value !== before) this.edits.push({ slot: node.slot, operation: undefined, value });
+    }
+  }
+
+  apply(effect: Effect): void {
+    const { layout } = this;
+    const node = layout.node(effect.node);
+    switch (effect.kind) {
+      case 'send': {
+        const link = layout.link(effect.node, effect.to);
+        this.edit(link.slot, effect.message, link.push);
+        this.meter('messages', [effect.message, effect.node, effect.to]);
+        break;
+      }
+      case 'store': {
+        const { key, value, durable } = effect;
+        const { disk, unsynced } = this.record(node);
+        if (!durable) this.change(node, { unsynced: [...unsynced, [key, value]] });
+        else
+          this.change(node, { disk: written(disk, key, value), unsynced: unsynced.filter(([other]) => other !== key) });
+        this.meter('stableWrites', [key, effect.node]);
+        break;
+      }
+      case 'sync':
+        this.change(node, { disk: currentDisk(this.record(node)), unsynced: [] });
+        this.happenings.push({ kind: 'sync', node: effect.node });
+        return;
+      case 'cell':
+        this.edit(layout.cellSlot(effect.key), effect.value);
+        break;
+      case 'observe':
+        if (effect.observation.kind === 'send') this.change(node, { sent: this.record(node).sent + 1 });
+        this.observe(node, effect.observation);
+        break;
+      case 'become':
+        if (this.record(node).up) this.change(node, { state: effect.state, timers: effect.timers });
+        return;
+      case 'kill':
+        return this.crash([node]);
+      case 'recovered':
+        return this.edit(layout.recoveringSlot, false);
+    }
+    this.happenings.push(effect);
+  }
+
+  /** Crashes those of the nodes that are up. */
+  crash(nodes: NodeLayout[]): void {
+    const victims = nodes.filter((node) => this.record(node).up);
+    for (const node of victims) {
+      const disk = this.survivingDisk(node);
+      this.change(node, { up: false, state: node.start.state, disk, unsynced: [], timers: [] });
+      this.edit(node.upSlot, false);
+      this.observe(node, { kind: 'crash' });
+      this.happenings.push({ kind: 'crash', node: node.identity.id });
+      for (const link of this.closable(node)) this.edit(link.slot, null, CLOSE);
+    }
+    for (const node of victims) {
+      for (const peer of this.layout.nodes) {
+        if (peer !== node) this.tell(peer, node);
+      }
+    }
+  }
+
+  restart(node: NodeLayout): void {
+    this.change(node, { up: true });
+    this.edit(node.upSlot, true);
+    this.observe(node, { kind: 'restart' });
+    this.happenings.push({ kind: 'restart', node: node.identity.id });
+    for (const link of this.closable(node)) this.edit(link.slot, []);
+  }
+
+  /** The links that drop everything while the node is down. It hears of no crash from that time. */
+  private closable(node: NodeLayout): Link[] {
+    return [...(node.crashes.inbound === 'kept' ? [] : node.inbound), ...(node.role.notice ? [node.notices] : [])];
+  }
+
+  /** What the crash of `dead` means for a peer: its messages may be lost, and a notice may follow them. */
+  private tell(peer: NodeLayout, dead: NodeLayout): void {
+    const link = peer.inbound[dead.identity.index];
+    if (dead.crashes.outbound === 'lost') this.edit(link.slot, null, KEEP_NOTICES);
+    if (dead.crashes.outbound === 'any') this.loseSome(link);
+    if (!peer.role.notice) return;
+    const carrier = this.layout.protocol.crashes?.notices === 'after-messages' ? link : peer.notices;
+    this.edit(carrier.slot, { type: NOTICE, about: dead.identity.id } satisfies Notice, carrier.push);
+  }
+
+  private loseSome(link: Link): void {
+    const contents = this.read(link.slot) as Contents;
+    const losable = (contents ?? []).flatMap((message, place) => (isNotice(message) ? [] : [place]));
+    if (!contents || losable.length === 0) return;
+    const lost =
+      link.order === 'unordered'
+        ? losable.filter(() => this.choose(2) === 1)
+        : losable.slice(losable.length - this.choose(losable.length + 1));
+    if (lost.length === 0) return;
+    this.details.push(`losing ${lost.map((place) => contents[place].type).join(', ')} to ${link.to}`);
+    this.edit(
+      link.slot,
+      contents.filter((_: Message, place) => !lost.includes(place)),
+    );
+  }
+
+  private survivingDisk(node: NodeLayout): Disk {
+    const { unsynced } = this.record(node);
+    let { disk } = this.record(node);
+    let cutOff = false;
+    for (const [key, value] of unsynced) {
+      const before = disk[key];
+      const { tear } = node.crashes;
+      const torn =
+        cutOff || !tear
+          ? []
+          : attempt('"tear"', tear, () => this.layout.values.canonical([...tear(key, before, value)]));
+      const fate: number = cutOff ? 1 : this.choose(2 + torn.length);
+      if (fate !== 1) disk = written(disk, key, fate === 0 ? value : torn[fate - 2]);
+      if (fate > 0)
+        this.details.push(fate === 1 ? `losing ${key}` : `tearing ${key} to ${show(encode(torn[fate - 2]))}`);
+      cutOff = fate > 0 && node.crashes.unsynced === 'suffix';
+    }
+    return disk;
+  }
+
+  private observe(node: NodeLayout, observation: Observed): void {
+    if (!this.layout.keepsHistory) return;
+    (this.recording ??= new Recording(this.layout, this.reader, this.edit.bind(this))).add(node, observation);
+  }
+
+  private meter(what: 'messages' | 'stableWrites', facts: unknown[]): void {
+    for (const [name, { slot, claim }] of this.layout.meters) {
+      const filter = claim[what] as true | ((...facts: unknown[]) => boolean) | undefined;
+      if (!filter) continue;
+      if (filter === true || attempt(`the cost "${name}"`, filter, () => expectBoolean(filter(...facts))))
+        this.edit(slot, 1, ADD);
+    }
+  }
+}

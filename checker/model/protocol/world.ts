@@ -1,0 +1,107 @@
+// What properties see of a state.
+
+import { InputError } from '../../../support/input-error.js';
+import type { History, Observed } from '../../../properties/observed/observation.js';
+import { attempt, expectBoolean } from '../errors.js';
+import type { Message } from '../happening.js';
+import { FAULT_KINDS, type Faults } from '../model.js';
+import type { Reader } from '../system.js';
+import { stateOf, viewOf, type Erased } from './handler-run.js';
+import type { Layout, NodeLayout, NodeRecord } from './layout.js';
+import { isNotice, type Contents } from './links.js';
+import { isCut } from './network-groups.js';
+import type { World } from './properties.js';
+import type { NodeState, Types } from './types.js';
+
+/** Properties are asked in turn about one history, and can share their work on it if it is the same object. */
+let latest: History | undefined;
+
+export function historyOf(layout: Layout, reader: Reader, ended: boolean): History {
+  const nodes: Record<string, readonly Observed[]> = {};
+  let same = latest?.ended === ended;
+  for (const { identity, historySlot } of layout.nodes) {
+    nodes[identity.id] = reader.read(historySlot) as Observed[];
+    // Canonical values belong to one layout, so equal records imply the same protocol.
+    same &&= latest?.nodes[identity.id] === nodes[identity.id];
+  }
+  if (!latest || !same)
+    latest = Object.freeze({ nodes: Object.freeze(nodes), ended, mayRollBack: layout.protocol.rollsBack === true });
+  return latest;
+}
+
+export function messagesIn(contents: unknown): readonly Message[] {
+  return (contents as Contents)?.filter((message) => !isNotice(message)) ?? [];
+}
+
+/** Why a run may not end here, if it may not. */
+export function unfinished(layout: Layout, reader: Reader): string | undefined {
+  const { done } = layout.protocol;
+  if (!done) return unfinishedByDefault(layout, reader);
+  const world = new WorldView(layout, reader, false, () => unfinishedByDefault(layout, reader));
+  return attempt('"done"', done, () => expectBoolean(done(world))) ? undefined : 'the protocol is not done';
+}
+
+function unfinishedByDefault(layout: Layout, reader: Reader): string | undefined {
+  const reasons: string[] = [];
+  for (const node of layout.nodes) {
+    const { id } = node.identity;
+    if (!(reader.read(node.slot) as NodeRecord).up) {
+      if (node.crashes.recovery !== 'never') reasons.push(`${id} has not restarted`);
+      continue;
+    }
+    if (!isDone(layout, reader, node)) reasons.push(`${id} is not done`);
+    for (const link of node.inbound) {
+      const contents = reader.read(link.slot) as Contents;
+      const waiting = contents?.length ? messagesIn(contents).at(0) : undefined;
+      if (waiting && !isCut(layout, reader, link)) reasons.push(`${waiting.type} from ${link.from} waits for ${id}`);
+    }
+  }
+  return reasons.length > 0 ? reasons.join(', and ') : undefined;
+}
+
+function isDone(layout: Layout, reader: Reader, node: NodeLayout): boolean {
+  const { done } = node.role;
+  return !done || attempt('"done"', done, () => expectBoolean(done(viewOf(layout, reader, node))));
+}
+
+export class WorldView implements World {
+  constructor(
+    private readonly layout: Layout,
+    private readonly reader: Reader,
+    private readonly ended: boolean,
+    /** Inside the protocol's own `done`, `world.done` gives the default. */
+    private readonly whyUnfinished = (): string | undefined => unfinished(layout, reader),
+  ) {}
+
+  get nodes(): readonly NodeState<Erased>[] {
+    return this.layout.ids.map((id) => this.node(id));
+  }
+
+  node<Other extends Types = Erased>(id: string): NodeState<Other> {
+    return stateOf(this.layout, id, this.reader.read(this.layout.node(id).slot) as NodeRecord) as NodeState<Other>;
+  }
+
+  cell(name: string): never {
+    return this.reader.read(this.layout.cellSlot(name)) as never;
+  }
+
+  inFlight(from: string, to: string): readonly Message[] {
+    return messagesIn(this.reader.read(this.layout.link(from, to).slot));
+  }
+
+  get history(): History {
+    if (!this.layout.protocol.history) throw new InputError('world.history needs history: true in the protocol.');
+    return historyOf(this.layout, this.reader, this.ended);
+  }
+
+  get faults(): Faults {
+    const { faults, budgets } = this.layout;
+    const spent = { ...faults };
+    for (const kind of FAULT_KINDS) if (faults[kind] > 0) spent[kind] -= this.reader.read(budgets[kind]) as number;
+    return spent;
+  }
+
+  get done(): boolean {
+    return this.whyUnfinished() === undefined;
+  }
+}

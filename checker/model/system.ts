@@ -1,0 +1,165 @@
+// The contract between a model and the searches. Protocols and machines both compile to it.
+//
+// A state is a vector of slots. A group is a pure function from the slots that it reads to its enabled steps, and a
+// step is a list of edits. So the fast search can cache a group by what it read, the reduction can tell from reads and
+// edits which steps commute, and the plain semantics can run the very same functions with no cache at all.
+
+import type { Json } from '../../support/json-value.js';
+import type { Judgement } from '../../properties/verdict.js';
+import type { UserFunction } from './errors.js';
+import type { Happening } from './happening.js';
+import type { Interner } from './values/interner.js';
+
+/** The owner of what belongs to no one node. */
+export const ENVIRONMENT = -1;
+
+export interface Slot {
+  /** The value at the start, unless the scenario gives another. */
+  blank: unknown;
+  /** The node whose groups normally read it. This guides the reduction, whose soundness does not depend on it. */
+  owner: number;
+  /** Only checks read it. */
+  ghost?: boolean;
+  /** Steps only count it, and see it only as a budget. So it is in no conflict. */
+  isCounter?: boolean;
+}
+
+/** Reads a part of a slot, so that states which differ in the rest share a cache entry. */
+export interface Lens {
+  /**
+   * What can change the steps of a group that looks through it.
+   * - `whole`: any edit.
+   * - `head`: the view is a list, which a push changes only while it is empty.
+   * - `members`: a push may add steps, but leaves the present ones as they are.
+   * - `budget`: counting down may take away optional steps, and does nothing else.
+   */
+  access: 'whole' | 'head' | 'members' | 'budget';
+  view(value: never): unknown;
+}
+
+export interface Reader {
+  read(slot: number, lens?: Lens): unknown;
+}
+
+/** Edits a slot without reading it. */
+export interface Operation {
+  /** A push commutes with a take, and a count with a count. A write commutes with nothing. */
+  access: 'write' | 'push' | 'take' | 'count';
+  apply(value: never, argument: never): unknown;
+}
+
+/** Sets the slot to `value`, or applies `operation` with `value` as its argument. `value` is canonical. */
+export interface Edit {
+  slot: number;
+  operation?: Operation;
+  value: unknown;
+}
+
+/** A fair run does not leave the steps of a class enabled for ever (strong: infinitely often) without taking one. */
+export interface FairnessClass {
+  name: string;
+  strong: boolean;
+}
+
+export interface Step {
+  /** Traces name steps by this. Several enabled steps may share a name. */
+  name: string;
+  node?: string;
+  edits: Edit[];
+  /** A fault, or something else that need never happen. A run may end while only optional steps are enabled. */
+  optional: boolean;
+  fairness: FairnessClass[];
+  happenings: Happening[];
+  /** The rule or crash point that the step exercises. */
+  covers?: string;
+  /** The crash points inside the step. */
+  offers?: string[];
+  /** The `sometimes` properties that the step fulfils. */
+  reaches?: string[];
+  /** An assertion that the step breaks. */
+  failure?: { property: string; reason: string };
+  source?: UserFunction;
+}
+
+export interface Group {
+  owner: number;
+  /** A link. While it is blank the group has no steps. */
+  trigger?: number;
+  /** Runs only when no other group has a step that must happen. */
+  idle?: boolean;
+  steps(reader: Reader): Step[];
+}
+
+export interface Probe<Result> {
+  /** It reads so little that its answers are worth remembering. */
+  cached: boolean;
+  evaluate(reader: Reader): Result;
+}
+
+export type Check = { property: string } &
+  /** An `early` check only finds sooner what the property's other checks would find in the end. */
+  (
+    | { kind: 'always' | 'at-end'; probe: Probe<Judgement>; early?: boolean }
+    | { kind: 'sometimes' | 'sometimes-at-end'; probe: Probe<boolean> }
+    /** Raised by steps. */
+    | { kind: 'assertion' | 'mark' }
+    | { kind: 'measure'; probe: Probe<number> }
+    /** In every fair run, each state that meets `trigger` (or, with none, the first) is followed by one that meets `goal`. */
+    | {
+        kind: 'leads-to';
+        trigger?: Probe<boolean>;
+        goal: Probe<Judgement>;
+        /** An `at-end` check already demands the goal wherever a run can end. */
+        metAtEnd?: boolean;
+      }
+  );
+
+/** A symmetry of a system: it moves each slot's value to another slot, and renames what is in it. */
+export interface Renaming {
+  targets: number[];
+  /** It exchanges just two names. */
+  isSwap: boolean;
+  rename(target: number, value: unknown): unknown;
+}
+
+/** With the identity, which is left out, they form a group. */
+export type Renamings = () => Renaming[];
+
+export interface System {
+  values: Interner;
+  slots: Slot[];
+  groups: Group[];
+  checks: Check[];
+  /** Every property of the model, whether or not it is checked now. */
+  properties: string[];
+  /** The rules that ought to fire. */
+  rules: string[];
+  /** Empty for a machine. A machine meets each state once, so nothing is cached, and no step of it is forced to run. */
+  nodes: string[];
+  /** All that the `always` checks see, beyond what only grows. A step that changes it is visible. */
+  watched: { slot: number; lens: Lens }[];
+  /** Why the reduction would be unsound, if it would. */
+  irreducible?: string;
+  /** Its histories lack what no property needs. */
+  isSummarised?: boolean;
+  renamings?: Renamings;
+  initial(program: string | undefined): unknown[][];
+  snapshot(state: readonly unknown[]): Json;
+  /** The messages on their way from one node to another, oldest first. */
+  inFlight(state: readonly unknown[], from: string, to: string): readonly unknown[];
+}
+
+export const HOLDS: Judgement = { verdict: 'holds' };
+
+export function violated(reason: string): Judgement {
+  return { verdict: 'violated', reason };
+}
+
+export function unmetGoal(property: string, triggered: boolean): Judgement {
+  return violated(
+    `A fair run ${triggered ? 'meets the trigger and then ' : ''}never reaches the goal of "${property}".`,
+  );
+}
+
+/** The property that every model has: no run ends before it is done. */
+export const DEADLOCK = 'deadlock';

@@ -1,0 +1,191 @@
+// Hash-consing: one frozen, canonical object for each distinct value, so that equality is identity and a value has a
+// small integer for a name. Parts that are canonical already are not visited again, which keeps a cache miss cheap.
+
+import { InputError } from '../../../support/input-error.js';
+import { compare, dataProblem, isPlainRecord, MAX_DEPTH } from './data.js';
+import { ARRAY, assemble, Entry, entryOf, hashOfPart, isEntry, MAP, partOf, RECORD, SET, valueOf } from './entry.js';
+import type { Part } from './entry.js';
+import { checkLength, mix } from './hash.js';
+import { Spelling, type PlainRecord, type RecordShape } from './record-shape.js';
+
+const NOT_DATA = Symbol('not data');
+const NO_PARTS: readonly Part[] = [];
+
+export class Interner {
+  /** By id. */
+  private readonly known: Part[] = [];
+  /** Open addressing: pairs of a hash and an id plus one. */
+  private table = new Int32Array(2048);
+  private readonly primitiveIds = new Map<unknown, number>();
+  private readonly spellings = new Spelling();
+
+  /**
+   * The canonical form of `value`, which `what` names in an error. `like` is a canonical value that it probably
+   * resembles; parts that equal its parts need no look-up.
+   */
+  canonical<Value>(value: Value, what = 'the value', like?: unknown): Value {
+    try {
+      const guide = partOf(like);
+      return valueOf(this.visit(value, isEntry(guide) && this.owns(guide) ? guide : undefined, 0)) as Value;
+    } catch (thrown) {
+      if (thrown !== NOT_DATA) throw thrown;
+      throw notData(dataProblem(value, what) ?? `${what} is not plain data`);
+    }
+  }
+
+  /** The number of a canonical value. */
+  id(value: unknown): number {
+    if (typeof value === 'object' && value !== null) return entryOf(value)?.id ?? -1;
+    let id = this.primitiveIds.get(value);
+    if (id !== undefined) return id;
+    if (typeof value === 'string') checkLength(value.length);
+    this.primitiveIds.set(value, (id = this.known.push(value as Part) - 1));
+    return id;
+  }
+
+  private owns(entry: Entry): boolean {
+    return this.known[entry.id] === entry;
+  }
+
+  private visit(value: unknown, like: Part, depth: number): Part {
+    if (typeof value !== 'object') {
+      if (typeof value === 'function' || typeof value === 'symbol') throw NOT_DATA;
+      return value === 0 ? 0 : (value as Part);
+    }
+    if (value === null) return null;
+    const guide = isEntry(like) ? like : undefined;
+    if (guide?.value === value) return guide;
+    const entry = entryOf(value);
+    if (entry && this.owns(entry)) return entry;
+    if (depth > MAX_DEPTH) throw NOT_DATA;
+    if (Array.isArray(value)) return this.visitArray(value, guide?.kind === ARRAY ? guide : undefined, depth + 1);
+    if (isPlainRecord(value)) return this.visitRecord(value as PlainRecord, guide, depth + 1);
+    if (value instanceof Set) return this.visitSet(value, guide, depth + 1);
+    if (value instanceof Map) return this.visitMap(value, depth + 1);
+    throw NOT_DATA;
+  }
+
+  private visitArray(value: unknown[], guide: Entry | undefined, depth: number): Entry {
+    checkLength(value.length);
+    const expected = guide ? guide.parts : NO_PARTS;
+    let parts: Part[] | undefined;
+    for (let index = 0; index < value.length; index++) {
+      const like = index < expected.length ? expected[index] : undefined;
+      const part = this.visit(value[index], like, depth);
+      if (parts) parts.push(part);
+      else if (part !== like || index >= expected.length) (parts = expected.slice(0, index)).push(part);
+    }
+    if (!parts && guide && value.length === expected.length) return guide;
+    return this.intern(ARRAY, parts ?? expected.slice(0, value.length), undefined);
+  }
+
+  private visitRecord(value: PlainRecord, guide: Entry | undefined, depth: number): Entry {
+    if (!guide?.shape) return this.visitSpelling(value, undefined, depth);
+    const { keys } = guide.shape;
+    // A copy of the guide lists its keys in the guide's order. Look before visiting, so that no part is visited twice.
+    let count = 0;
+    for (const key in value) if (key !== keys[count++]) return this.visitSpelling(value, guide, depth);
+    if (count !== keys.length) return this.visitSpelling(value, guide, depth);
+    let parts: Part[] | undefined;
+    let index = 0;
+    for (const key in value) {
+      const like = guide.parts[index];
+      const part = this.visit(value[key], like, depth);
+      if (part !== like) (parts ??= guide.parts.slice())[index] = part;
+      index++;
+    }
+    return parts ? this.intern(RECORD, parts, guide.shape) : guide;
+  }
+
+  private visitSpelling(value: PlainRecord, guide: Entry | undefined, depth: number): Entry {
+    const written: Part[] = [];
+    let spelling = this.spellings;
+    for (const key of Object.keys(value)) {
+      const place = guide?.shape?.placeOf(key) ?? -1;
+      spelling = spelling.followedBy(key);
+      written.push(this.visit(value[key], place < 0 ? undefined : guide?.parts[place], depth));
+    }
+    const shape = spelling.resolve(this.spellings);
+    const { places } = spelling;
+    const parts = written.slice();
+    for (let index = 0; index < places.length; index++) parts[index] = written[places[index]];
+    return this.intern(RECORD, parts, shape);
+  }
+
+  private visitSet(value: Set<unknown>, guide: Entry | undefined, depth: number): Entry {
+    checkLength(value.size);
+    const members: Part[] = [];
+    for (const member of value) members.push(this.visit(member, undefined, depth));
+    if (guide?.kind === SET && sameParts(guide.parts, members)) return guide;
+    return this.intern(SET, [...new Set(members)].sort(compareParts), undefined);
+  }
+
+  private visitMap(value: Map<unknown, unknown>, depth: number): Entry {
+    checkLength(value.size);
+    const byKey = new Map<Part, Part>();
+    for (const [key, item] of value) byKey.set(this.visit(key, undefined, depth), this.visit(item, undefined, depth));
+    return this.intern(MAP, [...byKey].sort(([left], [right]) => compareParts(left, right)).flat(), undefined);
+  }
+
+  private intern(kind: number, parts: Part[], shape: RecordShape | undefined): Entry {
+    let hash = kind;
+    for (let index = 0; index < parts.length; index++)
+      hash = mix(shape ? hash ^ shape.keyHashes[index] : (hash + 1) | 0, hashOfPart(parts[index]));
+    const { table, known } = this;
+    const mask = table.length - 2;
+    for (let at = (hash << 1) & mask; table[at + 1] !== 0; at = (at + 2) & mask) {
+      if (table[at] !== hash) continue;
+      const found = known[table[at + 1] - 1] as Entry;
+      if (found.kind === kind && found.shape === shape && sameParts(found.parts, parts)) return found;
+    }
+    const value = assemble(kind, parts, shape, valueOf);
+    if (kind === SET || kind === MAP) lock(value, kind === SET ? 'add' : 'set');
+    // An array that has grown by pushes has room to spare, and its slice has none.
+    const entry = new Entry(value, known.length, hash, kind, shape ? parts : parts.slice(), shape);
+    Object.freeze(value);
+    this.add(entry);
+    return entry;
+  }
+
+  private add(entry: Entry): void {
+    if (this.known.length * 4 > this.table.length) {
+      const old = this.table;
+      this.table = new Int32Array(old.length * 2);
+      for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.place(old[at], old[at + 1]);
+    }
+    this.place(entry.hash, this.known.push(entry));
+  }
+
+  private place(hash: number, number: number): void {
+    const { table } = this;
+    const mask = table.length - 2;
+    let at = (hash << 1) & mask;
+    while (table[at + 1] !== 0) at = (at + 2) & mask;
+    table[at] = hash;
+    table[at + 1] = number;
+  }
+}
+
+export function notData(problem: string): InputError {
+  return new InputError(`${problem}. Use plain data: records, arrays, Set, Map and primitive values, without cycles.`);
+}
+
+function refuse(): never {
+  throw new TypeError('The collection is frozen');
+}
+
+/** Freezing leaves the contents of a Set or a Map open, so hide the methods that change them. */
+function lock(collection: object, adder: string): void {
+  for (const method of [adder, 'delete', 'clear']) Object.defineProperty(collection, method, { value: refuse });
+}
+
+function compareParts(left: Part, right: Part): number {
+  return compare(valueOf(left), valueOf(right));
+}
+
+function sameParts(known: readonly Part[], parts: readonly Part[]): boolean {
+  if (known.length !== parts.length) return false;
+  for (let index = 0; index < parts.length; index++)
+    if (known[index] !== parts[index] && !Object.is(known[index], parts[index])) return false;
+  return true;
+}

@@ -1,0 +1,6 @@
+// The public API for tests, `crashpoint/testing`. Every export is a promise.
+
+export type { Adapter, Effect, Input } from './conformance/adapter.js';
+export { arbitraryProgram, arbitraryRun, type SampledRun } from './sampling/arbitraries.js';
+export { assertConforms, assertHolds, assertNoViolationFound, assertReplay, assertViolates } from './assertions.js';
+export { sample, type SampleOptions, type SampleResult } from './sampling/sample.js';
