@@ -7,7 +7,7 @@ const { check } = await built('checker/check.js');
 const { variantsOf } = await built('checker/model.js');
 const { instancesOf } = await built('checker/scenarios.js');
 const { resolveSetup } = await built('checker/setup.js');
-const { loadModel } = await built('cli/load-model.js');
+const { loadSource } = await built('catalogue/sources.js');
 const { catalogue } = await built('models/index.js');
 
 const [TURNS, SHORT_SECONDS] = [3, 1];
@@ -23,7 +23,7 @@ const ratios: { states: number; transitions: number; time: number }[] = [];
 let agreed = 0;
 row('\nunreduced ÷ reduced', 'states', 'transitions', 'CPU time', 'reduced, s');
 for (const id of process.argv.length > 2 ? process.argv.slice(2) : catalogue().keys()) {
-  const model = await loadModel(id);
+  const model = await loadSource(id);
   for (const variant of Object.keys(variantsOf(model))) {
     const cold = await timed(model, variant, true);
     const full = await timed(model, variant, false);

@@ -4,13 +4,13 @@
 
 import { variantsOf } from '../checker/model/model.js';
 import { sample } from '../checker/testing/sampling/sample.js';
-import { loadModel } from '../cli/load-model.js';
+import { loadSource } from '../catalogue/sources.js';
 import { catalogue } from '../models/index.js';
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : [...catalogue().keys()];
 let [caught, total] = [0, 0];
 for (const [id, only] of wanted.map((text) => text.split(':'))) {
-  const model = await loadModel(id);
+  const model = await loadSource(id);
   for (const [variant, { kind, violates }] of Object.entries(variantsOf(model))) {
     if (only === undefined ? kind !== 'mutant' : variant !== only) continue;
     const before = process.cpuUsage();

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { checkWith, type CheckHooks, type CheckOptions, type CheckResult } from '../checker/check.js';
 import { ModelError } from '../checker/model/errors.js';
 import { InputError } from '../support/input-error.js';
-import { loadModel } from './load-model.js';
+import { loadSource, pathOf } from '../catalogue/sources.js';
 import { watched, type Watch } from './progress.js';
 import { resultText } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
@@ -34,7 +34,10 @@ export async function runCheck(
   means: Means,
 ): Promise<CheckResult> {
   const { workers = availableParallelism(), resume, queue } = means;
-  const code = resume === undefined ? undefined : (await import('./resume/code-hash.js')).codeHash(source);
+  const code =
+    resume === undefined
+      ? undefined
+      : (await import('../checker/parallel/progress/code-hash.js')).codeHash(pathOf(source));
   const hooks: CheckHooks = {
     team: (setup, limits, method) => new ThreadTeam(workers - 1, { source, code }, setup, limits, method),
     onProgress: ({ states, scenarios }) =>
@@ -43,9 +46,9 @@ export async function runCheck(
       ),
   };
   if (resume !== undefined && code !== undefined)
-    hooks.ledger = (await import('./resume/progress-file.js')).ledgerIn(resume, code);
+    hooks.ledger = (await import('../checker/parallel/progress/progress-file.js')).ledgerIn(resume, code);
   if (queue !== undefined) hooks.team = await (await import('./queue/queue-team.js')).teamAt(queue, source);
-  return checkWith(await loadModel(source), { ...options, signal: watch.signal }, hooks);
+  return checkWith(await loadSource(source), { ...options, signal: watch.signal }, hooks);
 }
 
 export async function checkCommand(source: string, flags: CheckFlags): Promise<number> {

@@ -1,12 +1,12 @@
 import { variantsOf } from '../checker/model/model.js';
 import { catalogue } from '../models/index.js';
-import { loadModel } from './load-model.js';
+import { loadSource } from '../catalogue/sources.js';
 import { paint, print, printJson } from './terminal.js';
 
 export async function listCommand({ json }: { json?: boolean }): Promise<number> {
   const models = await Promise.all(
     [...catalogue().keys()].map(async (id) => {
-      const model = await loadModel(id);
+      const model = await loadSource(id);
       const variants = Object.entries(variantsOf(model)).map(([name, { kind, violates, description }]) => ({
         name,
         kind,

@@ -2,7 +2,7 @@ import { ModelError } from '../checker/model/errors.js';
 import { sampleWith, type SampleResult } from '../checker/testing/sampling/sample.js';
 import { printable } from '../support/printable.js';
 import { renderText } from '../counterexamples/render/text.js';
-import { loadModel } from './load-model.js';
+import { loadSource } from '../catalogue/sources.js';
 import { watched } from './progress.js';
 import { describeBounds } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
@@ -19,7 +19,7 @@ export interface SampleFlags extends SetupFlags, TraceOutputs {
 
 export async function sampleCommand(source: string, flags: SampleFlags): Promise<number> {
   const { seed, runs, maxSteps, maxSeconds } = flags;
-  const model = await loadModel(source);
+  const model = await loadSource(source);
   const result = await watched(({ signal, show }) =>
     sampleWith(model, { ...setupOptions(flags), seed, runs, maxSteps, maxSeconds, signal }, (done) =>
       show((seconds) => `${counted(done, 'run')}, ${seconds.toFixed(0)} s`),

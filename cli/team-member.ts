@@ -6,13 +6,14 @@ import { instancesOf, scenariosOf } from '../checker/model/scenarios.js';
 import { Limits } from '../checker/search/limits.js';
 import { Searcher } from '../checker/search/searcher.js';
 import { tallyOf } from '../checker/search/tally.js';
-import { loadModel } from './load-model.js';
+import { loadSource, pathOf } from '../catalogue/sources.js';
 import { claim, isNeeded, stopAfter, type Assignment, type Order, type Report } from './team.js';
 
 const { source, code, method, counters, ...assignment } = workerData as Assignment;
-const setup = { ...assignment.setup, model: await loadModel(source) };
+const setup = { ...assignment.setup, model: await loadSource(source) };
 // The files may have been edited since the first thread loaded them. This thread's work would be saved as theirs.
-if (code !== undefined && code !== (await import('./resume/code-hash.js')).codeHash(source)) process.exit();
+if (code !== undefined && code !== (await import('../checker/parallel/progress/code-hash.js')).codeHash(pathOf(source)))
+  process.exit();
 const searcher = new Searcher(setup, method);
 
 function report(news: Report): void {

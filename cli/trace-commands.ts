@@ -5,14 +5,14 @@ import { printable } from '../support/printable.js';
 import { FORMATS, render } from '../counterexamples/render/index.js';
 import { InputError } from '../support/input-error.js';
 import { unknownName } from '../support/unknown-name.js';
-import { loadModel } from './load-model.js';
+import { loadSource } from '../catalogue/sources.js';
 import { EXIT, paint, print, printJson, textOptions } from './terminal.js';
 import { readTrace, sourceOf } from './trace-files.js';
-import { writeAtomically } from './write-file.js';
+import { writeAtomically } from '../support/write-file.js';
 
 export async function replayCommand(path: string, flags: { model?: string; json?: boolean }): Promise<number> {
   const trace = await readTrace(path);
-  const result = await replay(await loadModel(flags.model ?? sourceOf(trace, path)), trace);
+  const result = await replay(await loadSource(flags.model ?? sourceOf(trace, path)), trace);
   if (result.verdict === 'not-allowed')
     throw new InputError(`${path}: ${result.reason} Check the model again for a new trace.`);
   const chalk = paint();

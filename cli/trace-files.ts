@@ -5,8 +5,8 @@ import { readText } from '../support/read-text.js';
 import { serialiseTrace } from '../counterexamples/trace/serialise-trace.js';
 import type { Trace } from '../counterexamples/trace/trace.js';
 import { InputError } from '../support/input-error.js';
-import { isPath } from './load-model.js';
-import { tryToWrite } from './write-file.js';
+import { isPath } from '../catalogue/sources.js';
+import { tryToWrite } from '../support/write-file.js';
 
 export async function readTrace(path: string): Promise<Trace> {
   const { parseTrace } = await import('../counterexamples/trace/parse-trace.js');

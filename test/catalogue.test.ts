@@ -7,12 +7,12 @@ import { variantsOf } from '../checker/model/model.js';
 import { instancesOf } from '../checker/model/scenarios.js';
 import { resolveSetup } from '../checker/model/setup.js';
 import { readConfig } from '../cli/gate/config.js';
-import { loadModel } from '../cli/load-model.js';
+import { loadSource } from '../catalogue/sources.js';
 import { catalogue } from '../models/index.js';
 
 const path = (name) => fileURLToPath(new URL(`../${name}`, import.meta.url));
 const read = (name) => readFileSync(path(name), 'utf8');
-const models = new Map(await Promise.all([...catalogue().keys()].map(async (id) => [id, await loadModel(id)])));
+const models = new Map(await Promise.all([...catalogue().keys()].map(async (id) => [id, await loadSource(id)])));
 const flawed = [...models].flatMap(([id, model]) =>
   Object.entries(variantsOf(model)).flatMap(([name, { kind, violates }]) =>
     violates && kind !== 'mutant' ? [`${id}.${name}.json`] : [],

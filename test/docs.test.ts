@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { check } from '../checker/index.js';
 import * as testing from '../checker/testing/index.js';
 import { readConfig } from '../cli/gate/config.js';
-import { loadModel } from '../cli/load-model.js';
+import { loadSource } from '../catalogue/sources.js';
 import { BIN, cleanEnvironment, sandbox } from './cli/sandbox.js';
 import { blocksOf, Reader } from './docs/follow.js';
 
@@ -48,7 +48,7 @@ test("the modelling reference's models have the verdicts that it gives them", as
   for (const [index, { text }] of blocksOf(read('docs/reference/modelling.md')).entries()) {
     if (!text.includes('export default')) continue;
     box.write(`${index}.ts`, text);
-    const { model, verdict } = await check(await loadModel(box.path(`${index}.ts`)));
+    const { model, verdict } = await check(await loadSource(box.path(`${index}.ts`)));
     verdicts[model] = verdict;
   }
   t.like(verdicts, { 'eager-ack': 'violated', counter: 'holds' });

@@ -6,7 +6,7 @@ import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ModelError, type UserFunction } from './errors.js';
 
-const OUR_FOLDERS = ['support', 'checker', 'properties', 'counterexamples', 'cli'].map((folder) =>
+const OUR_FOLDERS = ['support', 'checker', 'properties', 'counterexamples', 'catalogue', 'cli'].map((folder) =>
   fileURLToPath(new URL(`../../${folder}/`, import.meta.url)),
 );
 

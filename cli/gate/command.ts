@@ -3,7 +3,7 @@
 import { printable } from '../../support/printable.js';
 import { watched } from '../progress.js';
 import { counted, EXIT, print, printJson } from '../terminal.js';
-import { tryToWrite } from '../write-file.js';
+import { tryToWrite } from '../../support/write-file.js';
 import { DEFAULT_CONFIG } from './config.js';
 import { annotations, appendSummary } from './github.js';
 import { junitXml } from './junit.js';

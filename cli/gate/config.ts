@@ -6,7 +6,7 @@ import { readText } from '../../support/read-text.js';
 import { SETUP_OPTIONS } from '../../checker/model/setup.js';
 import { checkKind, checkShape, type Shape } from '../../checker/model/shape.js';
 import { InputError } from '../../support/input-error.js';
-import { isPath } from '../load-model.js';
+import { isPath } from '../../catalogue/sources.js';
 import { parseDocument } from './json-document.js';
 import type { GateCheck } from './types.js';
 

@@ -7,7 +7,7 @@ import { variantsOf } from '../../checker/model/model.js';
 import { catalogue } from '../../models/index.js';
 import { InputError } from '../../support/input-error.js';
 import { unknownName } from '../../support/unknown-name.js';
-import { isPath, loadModel } from '../load-model.js';
+import { isPath, loadSource } from '../../catalogue/sources.js';
 import { counted } from '../terminal.js';
 import { DEFAULT_CONFIG, readConfig } from './config.js';
 import type { GateCheck } from './types.js';
@@ -40,7 +40,7 @@ async function catalogueChecks(only: string[] | undefined): Promise<GateCheck[]>
   if (unknown !== undefined) throw unknownName(`catalogue model (there is no ${DEFAULT_CONFIG} here)`, unknown, ids);
   const checks: GateCheck[] = [];
   for (const model of ids.filter((id) => wanted.includes(id))) {
-    for (const [variant, { violates }] of Object.entries(variantsOf(await loadModel(model)))) {
+    for (const [variant, { violates }] of Object.entries(variantsOf(await loadSource(model)))) {
       const saved = join(root, 'counterexamples', 'corpus', `${model}.${variant}.json`);
       checks.push({
         id: `${model}/${variant}`,

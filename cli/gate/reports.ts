@@ -5,7 +5,7 @@ import { renderHtml } from '../../counterexamples/render/html.js';
 import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
 import type { Trace } from '../../counterexamples/trace/trace.js';
 import { withSource } from '../trace-files.js';
-import { tryToWrite } from '../write-file.js';
+import { tryToWrite } from '../../support/write-file.js';
 import type { GateCheck } from './types.js';
 
 const LONGEST_NAME = 120;

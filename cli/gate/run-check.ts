@@ -9,7 +9,7 @@ import { resolveSetup } from '../../checker/model/setup.js';
 import { InputError } from '../../support/input-error.js';
 import { unknownName } from '../../support/unknown-name.js';
 import { runCheck } from '../check-command.js';
-import { loadModel } from '../load-model.js';
+import { loadSource, pathOf } from '../../catalogue/sources.js';
 import type { Watch } from '../progress.js';
 import { locationOf } from '../report-error.js';
 import { replaySaved } from './saved-traces.js';
@@ -34,8 +34,9 @@ async function replayAndSearch(
   replayed: Replayed[],
 ): Promise<Judgement> {
   // The hash must be of the files as they are when they are loaded.
-  if (check.resume !== undefined) (await import('../resume/code-hash.js')).codeHash(check.model);
-  const setup = resolveSetup(await loadModel(check.model), check.options);
+  if (check.resume !== undefined)
+    (await import('../../checker/parallel/progress/code-hash.js')).codeHash(pathOf(check.model));
+  const setup = resolveSetup(await loadSource(check.model), check.options);
   const violates = check.violates ?? variantsOf(setup.model)[setup.variant].violates;
   let stale: string | undefined;
   for (const file of check.traces) {

@@ -4,7 +4,7 @@ import { lstatSync } from 'node:fs';
 import { InputError } from '../../support/input-error.js';
 import { DEFAULT_CONFIG } from '../gate/config.js';
 import { print } from '../terminal.js';
-import { writeAtomically } from '../write-file.js';
+import { writeAtomically } from '../../support/write-file.js';
 import { STARTER_CONFIG, STARTER_MODEL } from './starter.js';
 
 const FILES = { 'model.ts': STARTER_MODEL, [DEFAULT_CONFIG]: STARTER_CONFIG };

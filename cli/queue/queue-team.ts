@@ -10,9 +10,9 @@ import type { Scenario } from '../../checker/model/scenarios.js';
 import type { Limits } from '../../checker/search/limits.js';
 import type { Claim, Team, Work } from '../../checker/search/sweep.js';
 import { printable } from '../../support/printable.js';
-import { isPath } from '../load-model.js';
-import { codeHash, searchHash } from '../resume/code-hash.js';
-import { parsed } from '../resume/held-json.js';
+import { isPath, pathOf } from '../../catalogue/sources.js';
+import { codeHash, searchHash } from '../../checker/parallel/progress/code-hash.js';
+import { parsed } from '../../checker/parallel/progress/held-json.js';
 import { print } from '../terminal.js';
 import { connect, TIMEOUT_MILLISECONDS, type Connection } from './connection.js';
 import { ANSWER, answersKey, neededKey, pathInCheckout, QUEUE, RUN_SECONDS, type Job } from './messages.js';
@@ -25,7 +25,7 @@ const REOFFER_MILLISECONDS = 2000;
 
 export async function teamAt(url: string, given: string): Promise<CheckHooks['team']> {
   const source = isPath(given) ? pathInCheckout(given) : given;
-  const code = codeHash(source);
+  const code = codeHash(pathOf(source));
   const connection = await connect(url, {
     enableOfflineQueue: false,
     maxRetriesPerRequest: 0,

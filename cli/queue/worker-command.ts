@@ -8,10 +8,10 @@ import { Searcher } from '../../checker/search/searcher.js';
 import { tallyOf } from '../../checker/search/tally.js';
 import { printable } from '../../support/printable.js';
 import { InputError } from '../../support/input-error.js';
-import { isPath, loadModel } from '../load-model.js';
+import { isPath, loadSource, pathOf } from '../../catalogue/sources.js';
 import { watched } from '../progress.js';
-import { codeHash, searchHash } from '../resume/code-hash.js';
-import { heldJson } from '../resume/held-json.js';
+import { codeHash, searchHash } from '../../checker/parallel/progress/code-hash.js';
+import { heldJson } from '../../checker/parallel/progress/held-json.js';
 import { counted, print } from '../terminal.js';
 import { connect } from './connection.js';
 import {
@@ -115,12 +115,12 @@ class Jobs {
   private async searcherFor({ source, setup, method, hash }: Job): Promise<Searcher> {
     if (this.latest?.hash === hash) return this.latest.searcher;
     if (isPath(source)) pathInCheckout(source);
-    if (searchHash(codeHash(source), setup, method) !== hash)
+    if (searchHash(codeHash(pathOf(source)), setup, method) !== hash)
       throw new InputError(
         `${source}, or crashpoint, differs from the coordinator's. Update this checkout and restart the worker.`,
       );
     const { properties, program } = setup;
-    const searcher = new Searcher({ ...setup, properties, program, model: await loadModel(source) }, method);
+    const searcher = new Searcher({ ...setup, properties, program, model: await loadSource(source) }, method);
     this.latest = { hash, searcher };
     return searcher;
   }

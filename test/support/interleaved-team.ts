@@ -4,7 +4,7 @@
 import { Limits } from '../../checker/search/limits.js';
 import { Searcher } from '../../checker/search/searcher.js';
 import { sweep } from '../../checker/search/sweep.js';
-import { HELD, heldJson, parsed } from '../../cli/resume/held-json.js';
+import { HELD, heldJson, parsed } from '../../checker/parallel/progress/held-json.js';
 
 export function interleavedTeam(setup, method, seed) {
   const newSearcher = (turn) => new Searcher(setup, { ...method, slice: 2 + ((seed + turn) % 7) });

@@ -4,12 +4,11 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { CheckHooks } from '../../checker/check.js';
-import { emptyCoverage, mergeCoverage } from '../../checker/search/coverage.js';
-import type { Held, Ledger } from '../../checker/search/sweep.js';
-import { printable } from '../../support/printable.js';
-import { print } from '../terminal.js';
-import { tryToWrite } from '../write-file.js';
+import type { CheckHooks } from '../../check.js';
+import { emptyCoverage, mergeCoverage } from '../../search/coverage.js';
+import type { Held, Ledger } from '../../search/sweep.js';
+import { printable } from '../../../support/printable.js';
+import { tryToWrite } from '../../../support/write-file.js';
 import { searchHash } from './code-hash.js';
 import { HELD, heldJson, parsed } from './held-json.js';
 
@@ -90,5 +89,5 @@ function checksumOf(previous: string, json: string): string {
 }
 
 function warn(message: string): void {
-  print(printable(message), process.stderr);
+  process.stderr.write(`${printable(message)}\n`);
 }

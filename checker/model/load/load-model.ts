@@ -1,33 +1,21 @@
-// Finds a model by its catalogue id or its path.
+// Loads a model from its file.
 
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { ModelError } from '../checker/model/errors.js';
-import * as api from '../checker/index.js';
-import { userFrame } from '../checker/model/locate.js';
-import type { Model } from '../checker/model/model.js';
-import { validateModel } from '../checker/model/setup.js';
-import { catalogue } from '../models/index.js';
-import { InputError } from '../support/input-error.js';
-import { unknownName } from '../support/unknown-name.js';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { ModelError } from '../errors.js';
+import { userFrame } from '../locate.js';
+import type { Model } from '../model.js';
+import { validateModel } from '../setup.js';
+import { InputError } from '../../../support/input-error.js';
 
 const TYPESCRIPT = ['.ts', '.mts', '.cts'];
 const JAVASCRIPT = ['.js', '.mjs', '.cjs'];
-
-export function isPath(source: string): boolean {
-  return /[./\\]/.test(source);
-}
-
-export function catalogueFile(id: string): URL {
-  const models = catalogue();
-  const file = models.get(id);
-  if (!file) throw unknownName('model', id, [...models.keys()]);
-  return file;
-}
+const CATALOGUE = fileURLToPath(new URL('../../../models/', import.meta.url));
+const API = new URL(`../../index${extname(import.meta.url)}`, import.meta.url).href;
 
 export async function loadModel(source: string): Promise<Model> {
-  if (!isPath(source)) return defaultOf(await import(catalogueFile(source).href)) as Model;
+  if (resolve(source).startsWith(CATALOGUE)) return defaultOf(await import(pathToFileURL(source).href)) as Model;
   const exported = await importFile(source);
   // A CommonJS file that was compiled from `export default` has one more level.
   const model = defaultOf(defaultOf(exported));
@@ -77,7 +65,7 @@ async function importNatively(path: string): Promise<unknown> {
 
 async function transpile(path: string): Promise<unknown> {
   const { createJiti } = await import('jiti');
-  const options = { interopDefault: false, virtualModules: { crashpoint: api } };
+  const options = { interopDefault: false, virtualModules: { crashpoint: await import(API) } };
   try {
     return await createJiti(import.meta.url, options).import(path);
   } catch (thrown) {

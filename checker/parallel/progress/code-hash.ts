@@ -7,12 +7,11 @@ import { isBuiltin } from 'node:module';
 import { dirname, extname, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createJiti, type Jiti } from 'jiti';
-import type { Method } from '../../checker/search/searcher.js';
-import type { Setup } from '../../checker/model/setup.js';
-import { InputError } from '../../support/input-error.js';
-import { catalogueFile, isPath } from '../load-model.js';
+import type { Method } from '../../search/searcher.js';
+import type { Setup } from '../../model/setup.js';
+import { InputError } from '../../../support/input-error.js';
 
-const CHECKER = fileURLToPath(new URL(`../../checker/index${extname(import.meta.url)}`, import.meta.url));
+const CHECKER = fileURLToPath(new URL(`../../index${extname(import.meta.url)}`, import.meta.url));
 /** It also matches in comments and strings. What that adds either does not resolve, or does no harm. */
 const IMPORT = /\b(?:from|import|require)(?:\s|\/\*[^]*?\*\/|\()*(['"`])([^'"`\n]+)\1/g;
 const COMPUTED_IMPORT = /(?<![.\w])(?:import|require)\((?!\s*(['"`])[^'"`$\n]+\1\s*[,)])/;
@@ -29,8 +28,8 @@ function textOf(file: string): string {
 }
 
 /** Call it before the model is loaded. */
-export function codeHash(source: string): string {
-  const entry = isPath(source) ? resolve(source) : fileURLToPath(catalogueFile(source));
+export function codeHash(path: string): string {
+  const entry = resolve(path);
   const hash = createHash('sha256');
   const jiti = createJiti(import.meta.url);
   const ours = filesFrom(CHECKER, jiti, (specifier) => specifier.startsWith('.'));

@@ -1,7 +1,7 @@
 // A scenario that holds, as JSON: for saved progress, and for a worker's answer.
 
 import { z } from 'zod';
-import type { Held } from '../../checker/search/sweep.js';
+import type { Held } from '../../search/sweep.js';
 
 const count = z.number().int().nonnegative();
 const names = z.array(z.string()).transform((list) => new Set(list));

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { printable } from '../support/printable.js';
-import { InputError } from '../support/input-error.js';
-import { print } from './terminal.js';
+import { printable } from './printable.js';
+import { InputError } from './input-error.js';
 
 const CAUSES: Record<string, string> = {
   EISDIR: 'it is a folder. Name a file.',
@@ -40,7 +39,7 @@ export function tryToWrite(path: string, text: string): boolean {
     return true;
   } catch (thrown) {
     if (!(thrown instanceof InputError)) throw thrown;
-    print(printable(thrown.message), process.stderr);
+    process.stderr.write(`${printable(thrown.message)}\n`);
     return false;
   }
 }
