@@ -1,5 +1,5 @@
 import test from 'ava';
-import model from '../../models/replication/limited-update-two-copy/model.js';
+import model from '../../models/checkpointing/limited-update-two-copy/model.js';
 import { play } from '../support/play.js';
 
 // P1, P2 and P3 are the paper's nodes 0, 1 and 2. P1 is the first last-updater, and P2 its back-up.

@@ -1,6 +1,6 @@
 // The limited update protocol (§2), with the back-up and the copies of non-shared data (§3).
 
-import { noteOverwrite } from '../../checkpointing/base/recorded-lines/accesses.js';
+import { noteOverwrite } from '../base/recorded-lines/accesses.js';
 import { writtenValue } from '../../shared/registers.js';
 import type { Contents, Image, Layout, MessageOf, Page, Params, Section, Site } from './types.js';
 

@@ -13,8 +13,8 @@ import {
   type World,
 } from '../../../checker/index.js';
 import { witnessesOf } from '../../shared/witnesses.js';
-import { memoryFault } from '../../checkpointing/base/recorded-lines/accesses.js';
-import { pathOf } from '../../checkpointing/base/recorded-lines/record.js';
+import { memoryFault } from '../base/recorded-lines/accesses.js';
+import { pathOf } from '../base/recorded-lines/record.js';
 import { byKey } from '../../shared/registers.js';
 import { countsAsDefined, noExtraCost, oneExtraUpdate, releaseCost } from './costs.js';
 import type { Holder, Layout, Page, Params } from './types.js';
