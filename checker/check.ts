@@ -8,7 +8,7 @@ import { instancesOf, nonZeroFaults, propertiesOf, scenariosOf, type Instance } 
 import { mergeCoverage, type Coverage } from './search/coverage.js';
 import { Limits, type LimitOptions } from './search/limits.js';
 import { Searcher, type Method } from './search/searcher.js';
-import { sweep, type Ledger, type Progress, type Swept, type Team } from './search/sweep.js';
+import { sweep, type Ledger, type Progress, type Swept, type Helpers } from './search/sweep.js';
 import { resolveSetup, SETUP_OPTIONS, type Setup, type SetupOptions } from './model/setup.js';
 import { checkShape } from './model/shape.js';
 import type { Check } from './model/system.js';
@@ -55,7 +55,7 @@ export interface CheckResult {
 /** What only our own command line and tests may set. */
 export interface CheckHooks {
   onProgress?: (progress: Progress) => void;
-  team?: (setup: Setup, limits: Limits, method: Method) => Team;
+  helpers?: (setup: Setup, limits: Limits, method: Method) => Helpers;
   ledger?: (setup: Setup, method: Method) => Ledger;
   method?: Partial<Method>;
 }
@@ -96,8 +96,8 @@ async function checkSetup(setup: Setup, options: CheckOptions, hooks: CheckHooks
   const { onProgress } = hooks;
   // A limit on states counts them in the order of the scenarios, which only one thread can do.
   const isShared = options.maxStates === undefined && !isMachine(setup.model);
-  const team = isShared ? hooks.team?.(setup, limits, method) : undefined;
-  let swept = await sweep(searcher, scenarios, limits, { team, ledger: hooks.ledger?.(setup, method), onProgress });
+  const helpers = isShared ? hooks.helpers?.(setup, limits, method) : undefined;
+  let swept = await sweep(searcher, scenarios, limits, { helpers, ledger: hooks.ledger?.(setup, method), onProgress });
   const { coverage } = searcher;
 
   const notes = [

@@ -6,7 +6,7 @@ import { loadSource, pathOf } from '../catalogue/sources.js';
 import { watched, type Watch } from './progress.js';
 import { resultText } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
-import { ThreadTeam } from './team.js';
+import { HelperThreads } from '../checker/parallel/threads/helper-threads.js';
 import { counted, EXIT, print, printJson } from './terminal.js';
 import { saveTrace, withSource, type TraceOutputs } from './trace-files.js';
 
@@ -39,7 +39,7 @@ export async function runCheck(
       ? undefined
       : (await import('../checker/parallel/progress/code-hash.js')).codeHash(pathOf(source));
   const hooks: CheckHooks = {
-    team: (setup, limits, method) => new ThreadTeam(workers - 1, { source, code }, setup, limits, method),
+    helpers: (setup, limits, method) => new HelperThreads(workers - 1, { source, code }, setup, limits, method),
     onProgress: ({ states, scenarios }) =>
       watch.show(
         (seconds) => `${counted(states, 'state')}, ${counted(scenarios, 'scenario')} done, ${seconds.toFixed(0)} s`,
@@ -47,7 +47,8 @@ export async function runCheck(
   };
   if (resume !== undefined && code !== undefined)
     hooks.ledger = (await import('../checker/parallel/progress/progress-file.js')).ledgerIn(resume, code);
-  if (queue !== undefined) hooks.team = await (await import('./queue/queue-team.js')).teamAt(queue, source);
+  if (queue !== undefined)
+    hooks.helpers = await (await import('../checker/parallel/queue/coordinator.js')).workersAt(queue, source);
   return checkWith(await loadSource(source), { ...options, signal: watch.signal }, hooks);
 }
 

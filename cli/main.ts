@@ -107,7 +107,7 @@ program
   .description('search scenarios from a queue, with the models of this checkout')
   .addOption(new Option('--queue <url>', 'Redis, as redis://…').env('CRASHPOINT_QUEUE').makeOptionMandatory())
   .option('--max-memory <mb>', "give a scenario back at so much memory (default: half the machine's)", wholeNumber(1))
-  .action(async (flags) => finish(await (await import('./queue/worker-command.js')).workerCommand(flags)));
+  .action(async (flags) => finish(await (await import('./worker-command.js')).workerCommand(flags)));
 
 // What a model logs must not mix with our results.
 globalThis.console = new Console(process.stderr);

@@ -14,7 +14,7 @@ import { LookAhead, type Reduction } from './reduction/reduction.js';
 import { isAbandoned, SharingFailed } from './store/shared-memory.js';
 import { SharedNumbering } from './store/shared-numbering.js';
 import { SharedStore } from './store/shared-store.js';
-import { Host, type Crew, type Invitation, type Visit } from './sharing.js';
+import { SharedSearch, type IdleHelpers, type Invitation, type Help } from './sharing.js';
 import type { Numbering } from './cache/slot-values.js';
 import { StateChecks } from './state-checks.js';
 import { StepCache } from './cache/step-cache.js';
@@ -66,7 +66,7 @@ export class Searcher {
   current: DepthFirst | BreadthFirst | undefined;
   /** Called at each pause. */
   onPause: (() => void) | undefined;
-  crew: Crew | undefined;
+  idleHelpers: IdleHelpers | undefined;
 
   private readonly engines = new Map<string, Engine>();
   private lastPause = performance.now();
@@ -88,9 +88,9 @@ export class Searcher {
     const earlyFrom = Math.min(STATES_BEFORE_EARLY_CHECKS, limits.maxStates / 4);
     if (system.nodes.length === 0) return this.breadthFirst(engine, scenario, limits, statesBefore, earlyFrom);
     const notes: string[] = [];
-    for (let symmetric = this.method.reduction, crew = this.crew; ;) {
-      const { outcome, ...tally } = await this.depthFirst(scenario, limits, statesBefore, symmetric, crew);
-      if (outcome === undefined) crew = undefined;
+    for (let symmetric = this.method.reduction, helpers = this.idleHelpers; ;) {
+      const { outcome, ...tally } = await this.depthFirst(scenario, limits, statesBefore, symmetric, helpers);
+      if (outcome === undefined) helpers = undefined;
       else if (outcome.status === 'asymmetric') {
         notes.push(`Some scenarios were searched without symmetry, because renaming changes ${outcome.culprit}.`);
         symmetric = false;
@@ -116,7 +116,7 @@ export class Searcher {
   }
 
   /** Helps another thread with its scenario. */
-  async visit({ scenario, symmetric, threads, memory }: Invitation, limits: Limits): Promise<Visit> {
+  async help({ scenario, symmetric, threads, memory }: Invitation, limits: Limits): Promise<Help> {
     const failed = { holds: false, states: 0, transitions: 0, reduced: false, coverage: this.coverage };
     try {
       const engine = this.newEngine(scenario, this.method.reduction, new SharedNumbering(memory));
@@ -140,17 +140,17 @@ export class Searcher {
     limits: Limits,
     statesBefore: number,
     symmetric: boolean,
-    crew: Crew | undefined,
+    helpers: IdleHelpers | undefined,
   ): Promise<Tally & { outcome?: DepthFirstOutcome }> {
     const engine = this.engineFor(scenario);
     const [initial] = initialStates(engine, scenario);
     const search = (this.current = this.newDepthFirst(engine, initial, limits, symmetric, 0));
-    const host = crew && new Host(crew, search, engine.cache, limits, { scenario, symmetric });
+    const shared = helpers && new SharedSearch(helpers, search, engine.cache, limits, { scenario, symmetric });
     const tally = emptyTally();
     try {
-      const outcome = await this.drive(search.run(initial, statesBefore), () => host?.tick());
-      const visits = host && outcome.status === 'holds' ? await host.confirm() : [];
-      for (const { states, transitions, reduced } of [search, ...visits])
+      const outcome = await this.drive(search.run(initial, statesBefore), () => shared?.tick());
+      const helps = shared && outcome.status === 'holds' ? await shared.confirm() : [];
+      for (const { states, transitions, reduced } of [search, ...helps])
         addTally(tally, { states, transitions, reduced });
       if (outcome.status !== 'holds') tally.states = search.progress;
       // The birthday bound, for 64 bits.
@@ -159,7 +159,7 @@ export class Searcher {
       if (thrown instanceof SharingFailed) return tally;
       throw thrown;
     } finally {
-      host?.close();
+      shared?.close();
     }
   }
 

@@ -1,5 +1,5 @@
-// Lets idle threads help with one large scenario. The host's search is the one that counts. Guests only finish states
-// before it gets to them, and if any guest fails, the host trusts none of that and searches alone.
+// Lets idle threads help with one large scenario. The first thread's search is the one that counts. Helpers only finish
+// states before it gets to them, and if any helper fails, the first thread trusts none of that and searches alone.
 
 import type { Scenario } from '../model/scenarios.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
@@ -17,8 +17,8 @@ export interface Invitation {
   memory: SharedMemory;
 }
 
-/** What a guest did. It counts the states that it was the first to finish. */
-export interface Visit {
+/** What a helper did. It counts the states that it was the first to finish. */
+export interface Help {
   holds: boolean;
   states: number;
   transitions: number;
@@ -26,22 +26,22 @@ export interface Visit {
   coverage: Coverage;
 }
 
-export interface Crew {
-  /** With the host. */
+export interface IdleHelpers {
+  /** With the first thread. */
   readonly threads: number;
-  /** Whether to invite guests now, to a search that has stored so many states, made of so many slot values. */
+  /** Whether to invite helpers now, to a search that has stored so many states, made of so many slot values. */
   isWorthInviting(states: number, values: number): boolean;
-  /** Invites every idle thread. A visit is undefined if its thread died. */
-  invite(invitation: Invitation): Promise<Visit | undefined>[];
+  /** Invites every idle thread. Its help is undefined if its thread died. */
+  invite(invitation: Invitation): Promise<Help | undefined>[];
 }
 
-export class Host {
+export class SharedSearch {
   private invitation: Invitation | undefined;
-  private readonly visits: Promise<Visit | undefined>[] = [];
-  private hasLostGuest = false;
+  private readonly helps: Promise<Help | undefined>[] = [];
+  private hasLostHelper = false;
 
   constructor(
-    private readonly crew: Crew,
+    private readonly idle: IdleHelpers,
     private readonly search: DepthFirst,
     private readonly cache: StepCache,
     private readonly limits: Limits,
@@ -51,26 +51,26 @@ export class Host {
   /** Called at each pause of the search. */
   tick(): void {
     // It may have died with a lock in its hand.
-    if (this.hasLostGuest) throw new SharingFailed();
-    if (!this.invitation && !this.crew.isWorthInviting(this.search.progress, this.cache.slots.count)) return;
+    if (this.hasLostHelper) throw new SharingFailed();
+    if (!this.invitation && !this.idle.isWorthInviting(this.search.progress, this.cache.slots.count)) return;
     this.invitation ??= this.share();
-    for (const visit of this.crew.invite(this.invitation)) {
-      this.visits.push(visit);
-      void visit.then((result) => (this.hasLostGuest ||= result === undefined));
+    for (const help of this.idle.invite(this.invitation)) {
+      this.helps.push(help);
+      void help.then((result) => (this.hasLostHelper ||= result === undefined));
     }
   }
 
-  /** After a search that holds: waits for the guests, since they may hold up states that the host has skipped. */
-  async confirm(): Promise<Visit[]> {
-    const visits = await Promise.all(
-      this.visits.map(async (pending) => {
-        const visit = await pending;
-        if (!visit?.holds) throw new SharingFailed();
-        return visit;
+  /** After a search that holds: waits for the helpers, since they may hold up states that this thread has skipped. */
+  async confirm(): Promise<Help[]> {
+    const helps = await Promise.all(
+      this.helps.map(async (pending) => {
+        const help = await pending;
+        if (!help?.holds) throw new SharingFailed();
+        return help;
       }),
     );
-    for (const { coverage } of visits) mergeCoverage(this.cache.coverage, coverage);
-    return visits;
+    for (const { coverage } of helps) mergeCoverage(this.cache.coverage, coverage);
+    return helps;
   }
 
   close(): void {
@@ -80,7 +80,7 @@ export class Host {
 
   private share(): Invitation {
     const { slots, system } = this.cache;
-    const { threads } = this.crew;
+    const { threads } = this.idle;
     const memory = allocate(system.slots.length, this.limits.maxBytes);
     const numbering = new SharedNumbering(memory);
     numbering.adopt(slots);

@@ -5,7 +5,7 @@ import type { Scenario } from '../model/scenarios.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { Limits } from './limits.js';
 import type { ScenarioResult, Searcher } from './searcher.js';
-import type { Crew } from './sharing.js';
+import type { IdleHelpers } from './sharing.js';
 import { addTally, emptyTally, tallyOf, type Tally } from './tally.js';
 
 export interface Totals extends Tally {
@@ -38,9 +38,9 @@ export interface Work {
 export type Claim = 'yours' | 'taken' | 'stop';
 
 /** Threads or machines that take scenarios from the same list. */
-export interface Team {
+export interface Helpers {
   /** Threads that can help with this thread's scenario, once they have none of their own. */
-  readonly crew?: Crew;
+  readonly idle?: IdleHelpers;
   begin(work: Work): void | Promise<void>;
   /** Asked of every scenario, in order. */
   claim(index: number): Claim | Promise<Claim>;
@@ -63,8 +63,8 @@ export interface Progress {
   scenarios: number;
 }
 
-export interface Helpers {
-  team?: Team;
+export interface SweepHooks {
+  helpers?: Helpers;
   ledger?: Ledger;
   onProgress?: (progress: Progress) => void;
 }
@@ -73,7 +73,7 @@ export async function sweep(
   searcher: Searcher,
   scenarios: () => Iterable<Scenario>,
   limits: Limits,
-  { team, ledger, onProgress }: Helpers = {},
+  { helpers, ledger, onProgress }: SweepHooks = {},
 ): Promise<Swept> {
   const held = new Map<number, Tally>();
   let heldStates = 0;
@@ -90,7 +90,7 @@ export async function sweep(
     ledger?.save({ ...news, coverage: searcher.coverage });
   };
   const report = (): void => {
-    team?.tick();
+    helpers?.tick();
     onProgress?.({ states: heldStates + (searcher.current?.progress ?? 0), scenarios: held.size });
   };
   searcher.onPause = report;
@@ -105,24 +105,24 @@ export async function sweep(
     else failures.set(index, result);
   };
 
-  if (team) {
-    await team.begin({ scenarios, resumed, onHeld });
+  if (helpers) {
+    await helpers.begin({ scenarios, resumed, onHeld });
     let index = 0;
-    searcher.crew = team.crew;
+    searcher.idleHelpers = helpers.idle;
     try {
       for (const scenario of scenarios()) {
-        const claim = await team.claim(index);
+        const claim = await helpers.claim(index);
         if (claim === 'yours') await search(scenario, index, 0);
         if (claim === 'stop' || failures.has(index)) break;
         index++;
       }
-      if (failures.size > 0) team.stopAfter(index);
+      if (failures.size > 0) helpers.stopAfter(index);
     } catch (thrown) {
-      team.stopAfter(-1);
+      helpers.stopAfter(-1);
       throw thrown;
     } finally {
-      searcher.crew = undefined;
-      await team.finish(report);
+      searcher.idleHelpers = undefined;
+      await helpers.finish(report);
     }
   }
 

@@ -6,7 +6,7 @@ import { check } from '../../checker/index.js';
 import { Limits } from '../../checker/search/limits.js';
 import { Searcher } from '../../checker/search/searcher.js';
 import { resolveSetup } from '../../checker/model/setup.js';
-import { interleavedTeam } from '../support/interleaved-team.js';
+import { interleavedHelpers } from '../support/interleaved-helpers.js';
 
 const STEPS = 70;
 const GRID = { states: (STEPS + 1) ** 2, transitions: 2 * STEPS * (STEPS + 1) };
@@ -43,8 +43,8 @@ test('every search counts a grid exactly while its keys grow', async (t) => {
   t.true(searcher.current.store.words > 2);
   for (const fingerprints of [false, true]) {
     t.like(await check(model, { reduction: false, fingerprints }), { verdict: 'holds', ...GRID });
-    const team = interleavedTeam(setup, { reduction: false, fingerprints }, 3);
-    t.like((await team.sweep(undefined)).totals, GRID);
-    t.true(team.guestStates > 0);
+    const helpers = interleavedHelpers(setup, { reduction: false, fingerprints }, 3);
+    t.like((await helpers.sweep(undefined)).totals, GRID);
+    t.true(helpers.helpedStates > 0);
   }
 });

@@ -2,15 +2,15 @@ import test from 'ava';
 import { countsOf, COUNTERS, FILES } from './depth-models.js';
 import { sandbox } from './sandbox.js';
 
-/** One scenario of 64,000 states, which lasts long enough for guests to come. Each guest reports, or dies. */
-const cube = (inGuest) => `
+/** One scenario of 64,000 states, which lasts long enough for helpers to come. Each helper reports, or dies. */
+const cube = (inHelper) => `
 import { isMainThread } from 'node:worker_threads';
 import { writeSync } from 'node:fs';
 let ends = 0;
 const role = { state: 0, actions: { count: { optional: true, when: ({ state }) => state < 39, run: (node) => void node.state++ } } };
 const holds = () => {
   if (isMainThread && ++ends % 40 === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-  if (!isMainThread && ++ends === 500) { writeSync(2, 'guest at work'); ${inGuest} }
+  if (!isMainThread && ++ends === 500) { writeSync(2, 'helper at work'); ${inHelper} }
   return true;
 };
 export default { name: 'cube', build: () => ({ nodes: { A: role, B: role, C: role }, properties: { any: { kind: 'at-end', holds } } }) };
@@ -23,7 +23,7 @@ for (const [fate, code] of [
 ]) {
   test.serial(`threads ${fate} one scenario, and count it exactly`, async (t) => {
     const result = await sandbox(t, { 'cube.mjs': cube(code) }).run('check cube.mjs --no-reduction --workers 3 --json');
-    t.regex(result.errors, /guest at work/);
+    t.regex(result.errors, /helper at work/);
     t.deepEqual(countsOf(result), CUBE);
   });
 }

@@ -7,7 +7,7 @@ import { Searcher } from '../../checker/search/searcher.js';
 import { resolveSetup } from '../../checker/model/setup.js';
 import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
 import { parseTrace } from '../../counterexamples/trace/parse-trace.js';
-import { interleavedTeam } from './interleaved-team.js';
+import { interleavedHelpers } from './interleaved-helpers.js';
 import { randomProtocol } from './random-protocol.js';
 import { breaksLiveness, explore, keyOf, missesSometimes, namesViolate, shortestViolation } from './reference.js';
 
@@ -81,7 +81,7 @@ export async function compareWithReference(seed, reducer) {
 
   const violated = shortestViolation(graph) < Infinity || breaksLiveness(graph) || missesSometimes(graph);
   const expected = violated ? 'violated' : 'holds';
-  let guests = 0;
+  let helpedStates = 0;
   for (const reduction of [true, false]) {
     const options = { properties: [property], reduction, fingerprints: seed % 5 === 0 };
     // Half of the time the counterexample comes from the depth-first search alone.
@@ -91,18 +91,22 @@ export async function compareWithReference(seed, reducer) {
     if (alone.counterexample)
       await checkCounterexample(model, alone.counterexample, program, (faults) => graphOf(property, faults));
 
-    const team = interleavedTeam(setupWith(property), { reduction, fingerprints: options.fingerprints }, seed);
-    const { totals, stop } = await team.sweep(program);
-    guests += team.guestStates;
+    const helpers = interleavedHelpers(setupWith(property), { reduction, fingerprints: options.fingerprints }, seed);
+    const { totals, stop } = await helpers.sweep(program);
+    helpedStates += helpers.helpedStates;
     assert.equal(
       stop !== undefined,
       alone.counterexample !== undefined,
-      `the verdict of a team, reduction ${reduction}`,
+      `the verdict with helpers, reduction ${reduction}`,
     );
     if (!stop && !reduction)
-      assert.deepEqual([totals.states, totals.transitions], [alone.states, alone.transitions], "a team's counts");
+      assert.deepEqual(
+        [totals.states, totals.transitions],
+        [alone.states, alone.transitions],
+        'the counts with helpers',
+      );
     if (stop) continue;
-    const resumed = await checkWith(model, options, { ledger: () => team.ledger });
+    const resumed = await checkWith(model, options, { ledger: () => helpers.ledger });
     assert.deepEqual([resumed.resumed, resumed.verdict], [1, expected], `the resumed verdict, reduction ${reduction}`);
   }
   const cyclic = graph.nodes.some(({ edges, depth }) =>
@@ -114,7 +118,7 @@ export async function compareWithReference(seed, reducer) {
     crashes: model.faults.crashes > 0,
     pruned: reduced.transitions < transitions,
     symmetric: reduced.images.length > 0,
-    shared: guests > 0,
+    shared: helpedStates > 0,
     states: keys.length,
   };
 }

@@ -17,7 +17,7 @@ export interface SharedMemory {
 
 /** The words of `control`. */
 export const CONTROL = {
-  /** The host has stopped. */
+  /** The first thread has stopped. */
   abandoned: 0,
   /** The threads that use the store, plus `EXCLUSIVE` while one waits to reshape it, or does. */
   users: 1,
@@ -34,7 +34,7 @@ export const CONTROL = {
 };
 export const EXCLUSIVE = 1 << 20;
 
-/** The shared search cannot go on. The host then searches alone. */
+/** The shared search cannot go on. The first thread then searches alone. */
 export class SharingFailed extends Error {}
 
 /** The arrays are as long as the memory limit allows. Only the pages that get used cost anything. */

@@ -15,7 +15,7 @@ const HEADER = 4;
 export class SharedNumbering implements Numbering {
   constructor(private readonly memory: SharedMemory) {}
 
-  /** Enters what the host has numbered so far, before any other thread has the memory. */
+  /** Enters what the first thread has numbered so far, before any other thread has the memory. */
   adopt(slots: SlotValues): void {
     slots.values.forEach((known, slot) => {
       known.forEach((value, number) => slots.isGiven(slot, number) && this.enter(textOf(slot, value), number));

@@ -2,11 +2,11 @@
 // so nothing but counts travels between them. One that has reached the end helps with the first thread's scenario.
 
 import { Worker } from 'node:worker_threads';
-import type { LimitOptions, Limits } from '../checker/search/limits.js';
-import type { Method } from '../checker/search/searcher.js';
-import type { Crew, Invitation, Visit } from '../checker/search/sharing.js';
-import type { Claim, Held, Team, Work } from '../checker/search/sweep.js';
-import type { Setup } from '../checker/model/setup.js';
+import type { LimitOptions, Limits } from '../../search/limits.js';
+import type { Method } from '../../search/searcher.js';
+import type { IdleHelpers, Invitation, Help } from '../../search/sharing.js';
+import type { Claim, Held, Helpers, Work } from '../../search/sweep.js';
+import type { Setup } from '../../model/setup.js';
 
 interface ModelFiles {
   source: string;
@@ -23,7 +23,7 @@ export interface Assignment extends ModelFiles {
   resumed: ReadonlySet<number>;
 }
 
-export type Report = { kind: 'held'; held: Held } | { kind: 'idle' } | { kind: 'visited'; visit: Visit };
+export type Report = { kind: 'held'; held: Held } | { kind: 'idle' } | { kind: 'helped'; help: Help };
 
 /** Null tells a thread to end. */
 export type Order = Invitation | null;
@@ -33,7 +33,7 @@ const LAST_NEEDED = 1;
 
 /** A search that ends sooner is not worth a thread's start. */
 const START_AFTER_MILLISECONDS = 60;
-/** A guest runs every handler again, and names every value to the others. Many states must make up for that. */
+/** A helper runs every handler again, and names every value to the others. Many states must make up for that. */
 const STATES_PER_SHARED_VALUE = 20;
 const POLL_MILLISECONDS = 50;
 
@@ -53,12 +53,12 @@ export function stopAfter(counters: Int32Array, index: number): void {
   }
 }
 
-export class ThreadTeam implements Team, Crew {
-  readonly crew = this;
+export class HelperThreads implements Helpers, IdleHelpers {
+  readonly idle = this;
   private work!: Work;
   private readonly exits = new Map<Worker, Promise<unknown>>();
-  private readonly idle = new Set<Worker>();
-  private readonly visiting = new Map<Worker, (visit?: Visit) => void>();
+  private readonly idleThreads = new Set<Worker>();
+  private readonly helping = new Map<Worker, (help?: Help) => void>();
   private readonly assignment: Assignment;
   /** The scenarios that this thread has taken. */
   private claimed = 0;
@@ -66,7 +66,7 @@ export class ThreadTeam implements Team, Crew {
   private readonly signal: LimitOptions['signal'];
 
   constructor(
-    private readonly helpers: number,
+    private readonly count: number,
     files: ModelFiles,
     { variant, params, faults, properties, program }: Setup,
     { options, started }: Limits,
@@ -106,23 +106,23 @@ export class ThreadTeam implements Team, Crew {
     if (this.signal?.aborted) this.stopAfter(-1);
     const { started } = this.assignment;
     if (this.isFinishing || Date.now() - started < START_AFTER_MILLISECONDS) return;
-    while (this.exits.size < this.helpers) this.start();
+    while (this.exits.size < this.count) this.start();
   }
 
   get threads(): number {
-    return this.helpers + 1;
+    return this.count + 1;
   }
 
   isWorthInviting(states: number, values: number): boolean {
-    return this.idle.size > 0 && states > STATES_PER_SHARED_VALUE * values;
+    return this.idleThreads.size > 0 && states > STATES_PER_SHARED_VALUE * values;
   }
 
-  invite(invitation: Invitation): Promise<Visit | undefined>[] {
-    const guests = [...this.idle];
-    this.idle.clear();
-    return guests.map((worker) => {
+  invite(invitation: Invitation): Promise<Help | undefined>[] {
+    const helpers = [...this.idleThreads];
+    this.idleThreads.clear();
+    return helpers.map((worker) => {
       worker.postMessage(invitation satisfies Order);
-      return new Promise((resolve) => this.visiting.set(worker, resolve));
+      return new Promise((resolve) => this.helping.set(worker, resolve));
     });
   }
 
@@ -143,25 +143,25 @@ export class ThreadTeam implements Team, Crew {
   }
 
   private start(): void {
-    const worker = new Worker(new URL('./team-member.js', import.meta.url), {
+    const worker = new Worker(new URL('./helper.js', import.meta.url), {
       workerData: this.assignment,
       stdout: true,
     });
     worker.stdout.pipe(process.stderr, { end: false });
     worker.on('message', (report: Report) => {
       if (report.kind === 'held') this.work.onHeld(report.held);
-      else if (report.kind === 'idle') this.idle.add(worker);
+      else if (report.kind === 'idle') this.idleThreads.add(worker);
       else {
-        this.visiting.get(worker)?.(report.visit);
-        // A guest that has failed would only fail again.
-        if (report.visit.holds) this.idle.add(worker);
+        this.helping.get(worker)?.(report.help);
+        // A helper that has failed would only fail again.
+        if (report.help.holds) this.idleThreads.add(worker);
       }
     });
     // What a thread did not report is searched by the first one, which then meets and reports any error itself.
     worker.on('error', () => undefined);
     const exit = new Promise((resolve) => worker.once('exit', resolve)).then(() => {
-      this.idle.delete(worker);
-      this.visiting.get(worker)?.();
+      this.idleThreads.delete(worker);
+      this.helping.get(worker)?.();
     });
     this.exits.set(worker, exit);
   }

@@ -3,17 +3,17 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
-import { Limits } from '../../checker/search/limits.js';
-import { Searcher } from '../../checker/search/searcher.js';
-import { tallyOf } from '../../checker/search/tally.js';
-import { printable } from '../../support/printable.js';
-import { InputError } from '../../support/input-error.js';
-import { isPath, loadSource, pathOf } from '../../catalogue/sources.js';
-import { watched } from '../progress.js';
-import { codeHash, searchHash } from '../../checker/parallel/progress/code-hash.js';
-import { heldJson } from '../../checker/parallel/progress/held-json.js';
-import { counted, print } from '../terminal.js';
-import { connect } from './connection.js';
+import { Limits } from '../checker/search/limits.js';
+import { Searcher } from '../checker/search/searcher.js';
+import { tallyOf } from '../checker/search/tally.js';
+import { printable } from '../support/printable.js';
+import { InputError } from '../support/input-error.js';
+import { isPath, loadSource, pathOf } from '../catalogue/sources.js';
+import { watched } from './progress.js';
+import { codeHash, searchHash } from '../checker/parallel/progress/code-hash.js';
+import { heldJson } from '../checker/parallel/progress/held-json.js';
+import { counted, print } from './terminal.js';
+import { connect } from '../checker/parallel/queue/connection.js';
 import {
   ADDRESS,
   answersKey,
@@ -24,7 +24,7 @@ import {
   RUN_SECONDS,
   type Answer,
   type Job,
-} from './messages.js';
+} from '../checker/parallel/queue/messages.js';
 
 export interface WorkerFlags {
   queue: string;

@@ -5,15 +5,15 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { CheckHooks } from '../../checker/check.js';
-import type { Scenario } from '../../checker/model/scenarios.js';
-import type { Limits } from '../../checker/search/limits.js';
-import type { Claim, Team, Work } from '../../checker/search/sweep.js';
-import { printable } from '../../support/printable.js';
-import { isPath, pathOf } from '../../catalogue/sources.js';
-import { codeHash, searchHash } from '../../checker/parallel/progress/code-hash.js';
-import { parsed } from '../../checker/parallel/progress/held-json.js';
-import { print } from '../terminal.js';
+import type { CheckHooks } from '../../check.js';
+import type { Scenario } from '../../model/scenarios.js';
+import type { Limits } from '../../search/limits.js';
+import type { Claim, Helpers, Work } from '../../search/sweep.js';
+import { printable } from '../../../support/printable.js';
+import { isPath, pathOf } from '../../../catalogue/sources.js';
+import { codeHash, searchHash } from '../progress/code-hash.js';
+import { parsed } from '../progress/held-json.js';
+import { print } from '../../../cli/terminal.js';
 import { connect, TIMEOUT_MILLISECONDS, type Connection } from './connection.js';
 import { ANSWER, answersKey, neededKey, pathInCheckout, QUEUE, RUN_SECONDS, type Job } from './messages.js';
 
@@ -23,7 +23,7 @@ const POLL_MILLISECONDS = 100;
 /** Jobs are offered again this often, in case Redis has lost them or a worker has refused them. */
 const REOFFER_MILLISECONDS = 2000;
 
-export async function teamAt(url: string, given: string): Promise<CheckHooks['team']> {
+export async function workersAt(url: string, given: string): Promise<CheckHooks['helpers']> {
   const source = isPath(given) ? pathInCheckout(given) : given;
   const code = codeHash(pathOf(source));
   const connection = await connect(url, {
@@ -33,11 +33,11 @@ export async function teamAt(url: string, given: string): Promise<CheckHooks['te
   });
   return ({ variant, params, faults, properties, program }, limits, method) => {
     const setup = { variant, params, faults, properties, program };
-    return new QueueTeam(connection, { source, setup, method, hash: searchHash(code, setup, method) }, limits);
+    return new Coordinator(connection, { source, setup, method, hash: searchHash(code, setup, method) }, limits);
   };
 }
 
-class QueueTeam implements Team {
+class Coordinator implements Helpers {
   private readonly run = randomUUID();
   private readonly redis: Redis;
   private readonly queue: Queue;

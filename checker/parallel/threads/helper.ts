@@ -1,19 +1,18 @@
-// A thread of a team: loads the model for itself, searches scenarios until one does not hold, and then waits to be
+// A helper thread: loads the model for itself, searches scenarios until one does not hold, and then waits to be
 // invited to the first thread's.
 
 import { parentPort, workerData } from 'node:worker_threads';
-import { instancesOf, scenariosOf } from '../checker/model/scenarios.js';
-import { Limits } from '../checker/search/limits.js';
-import { Searcher } from '../checker/search/searcher.js';
-import { tallyOf } from '../checker/search/tally.js';
-import { loadSource, pathOf } from '../catalogue/sources.js';
-import { claim, isNeeded, stopAfter, type Assignment, type Order, type Report } from './team.js';
+import { instancesOf, scenariosOf } from '../../model/scenarios.js';
+import { Limits } from '../../search/limits.js';
+import { Searcher } from '../../search/searcher.js';
+import { tallyOf } from '../../search/tally.js';
+import { loadSource, pathOf } from '../../../catalogue/sources.js';
+import { claim, isNeeded, stopAfter, type Assignment, type Order, type Report } from './helper-threads.js';
 
 const { source, code, method, counters, ...assignment } = workerData as Assignment;
 const setup = { ...assignment.setup, model: await loadSource(source) };
 // The files may have been edited since the first thread loaded them. This thread's work would be saved as theirs.
-if (code !== undefined && code !== (await import('../checker/parallel/progress/code-hash.js')).codeHash(pathOf(source)))
-  process.exit();
+if (code !== undefined && code !== (await import('../progress/code-hash.js')).codeHash(pathOf(source))) process.exit();
 const searcher = new Searcher(setup, method);
 
 function report(news: Report): void {
@@ -44,6 +43,6 @@ for (const scenario of scenariosOf(setup, instancesOf({ ...setup, properties: un
 
 parentPort?.on('message', async (order: Order) => {
   if (order === null) return parentPort?.close();
-  report({ kind: 'visited', visit: await searcher.visit(order, new Limits(assignment.limits, assignment.started)) });
+  report({ kind: 'helped', help: await searcher.help(order, new Limits(assignment.limits, assignment.started)) });
 });
 report({ kind: 'idle' });

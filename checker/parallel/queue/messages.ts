@@ -2,9 +2,9 @@
 
 import { isAbsolute, relative } from 'node:path';
 import { z } from 'zod';
-import { FAULT_KINDS } from '../../checker/model/model.js';
-import { InputError } from '../../support/input-error.js';
-import { HELD } from '../../checker/parallel/progress/held-json.js';
+import { FAULT_KINDS } from '../../model/model.js';
+import { InputError } from '../../../support/input-error.js';
+import { HELD } from '../progress/held-json.js';
 
 export const QUEUE = 'crashpoint';
 /** A run's keys live this long after its coordinator last renewed them. */

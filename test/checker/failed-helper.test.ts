@@ -9,17 +9,17 @@ const role = { state: 0, actions: { count: { when: ({ state }) => state < 9, run
 const modelWith = (holds) =>
   defineProtocol({ name: 'square', build: () => ({ nodes: { A: role, B: role }, properties: { end: atEnd(holds) } }) });
 
-test('the host trusts nothing that a failed guest has marked as finished', async (t) => {
+test('the first thread trusts nothing that a failed helper has marked as finished', async (t) => {
   const limits = new Limits({});
-  const host = new Searcher(
+  const first = new Searcher(
     resolveSetup(
       modelWith(() => false),
       {},
     ),
     { reduction: false, slice: 2 },
   );
-  // This guest finishes the broken end, and all before it, at once. Only its report says that something is wrong.
-  const guest = new Searcher(
+  // This helper finishes the broken end, and all before it, at once. Only its report says that something is wrong.
+  const helper = new Searcher(
     resolveSetup(
       modelWith(() => true),
       {},
@@ -28,16 +28,16 @@ test('the host trusts nothing that a failed guest has marked as finished', async
   );
   let finished = 0;
   let invitations = 0;
-  const visit = async (invitation) => {
-    finished = (await guest.visit(invitation, limits)).states;
+  const help = async (invitation) => {
+    finished = (await helper.help(invitation, limits)).states;
     return { holds: false, states: finished, transitions: 0, reduced: false, coverage: emptyCoverage() };
   };
-  host.crew = {
+  first.idleHelpers = {
     threads: 2,
     isWorthInviting: () => true,
-    invite: (invitation) => (invitations++ === 0 ? [visit(invitation)] : []),
+    invite: (invitation) => (invitations++ === 0 ? [help(invitation)] : []),
   };
-  const { outcome } = await host.search({ placement: {} }, limits);
+  const { outcome } = await first.search({ placement: {} }, limits);
   t.is(finished, 100);
   t.like(outcome, { status: 'violated', property: 'end' });
 });

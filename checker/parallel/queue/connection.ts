@@ -1,7 +1,7 @@
 // Connects to Redis. No message shows more of its URL than the host and the port.
 
 import type { Redis, RedisOptions } from 'ioredis';
-import { InputError } from '../../support/input-error.js';
+import { InputError } from '../../../support/input-error.js';
 
 export const TIMEOUT_MILLISECONDS = 3000;
 const RECONNECT_MILLISECONDS = 300;
