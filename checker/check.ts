@@ -10,7 +10,7 @@ import { Limits, type LimitOptions } from './search/limits.js';
 import { Searcher, type Method } from './search/searcher.js';
 import { sweep, type Ledger, type Progress, type Swept, type Helpers } from './search/sweep.js';
 import { resolveSetup, SETUP_OPTIONS, type Setup, type SetupOptions } from './model/setup.js';
-import { checkShape } from './model/shape.js';
+import { checkShape } from '../support/shape.js';
 import type { Check } from './model/system.js';
 
 export interface CheckOptions extends SetupOptions, LimitOptions {
@@ -70,7 +70,7 @@ const OPTIONS = {
   maxStates: 'count',
   maxSeconds: 'number',
   maxMemory: 'count',
-  signal: 'record',
+  signal: 'signal',
 };
 
 /** Explores every run of the model within its bounds. It rejects if the options or the model are at fault. */

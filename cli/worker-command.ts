@@ -1,5 +1,6 @@
 // The `worker` command: searches scenarios from a queue, with the models of its own checkout.
 
+import * as v from 'valibot';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
@@ -64,7 +65,7 @@ class Jobs {
   ) {}
 
   async handle(data: unknown): Promise<void> {
-    const { data: address } = ADDRESS.safeParse(data);
+    const address = v.is(ADDRESS, data) ? data : undefined;
     if (!address) return;
     const isNeeded = async (): Promise<boolean> =>
       address.index <= Number((await this.redis.get(neededKey(address.run))) ?? -1);
@@ -90,7 +91,7 @@ class Jobs {
       WATCH_MILLISECONDS,
     );
     try {
-      const { data: job } = JOB.safeParse(data);
+      const job = v.is(JOB, data) ? v.parse(JOB, data) : undefined;
       if (!job) throw new InputError('it comes from another version of crashpoint. Install the same one everywhere.');
       const searcher = await this.searcherFor(job);
       const limits = new Limits({ maxMemory: this.maxMemory, signal: AbortSignal.any([this.signal, needless.signal]) });

@@ -1,5 +1,6 @@
 import type { Trace } from '../../counterexamples/trace/trace.js';
 import { InputError } from '../../support/input-error.js';
+import { kindOf } from '../../support/kind-of.js';
 
 /** One of the user's functions, kept so that an error can point at its source. */
 export type UserFunction = (...args: never[]) => unknown;
@@ -53,12 +54,7 @@ export function expectBoolean(result: unknown): boolean {
   throw new InputError(`it must return true or false, but it returned ${kindOf(result)}.`);
 }
 
-export function kindOf(value: unknown): string {
-  if (value === undefined || value === null) return String(value);
-  if (value instanceof Promise) return 'a promise (a model cannot be async)';
-  if (Array.isArray(value)) return 'an array';
-  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
-}
+export { kindOf };
 
 function capitalise(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);

@@ -3,7 +3,7 @@
 import { encode, show } from '../../support/json-value.js';
 import { InputError } from '../../support/input-error.js';
 import { attempt, expectBoolean, kindOf, ModelError } from './errors.js';
-import { checkKind, checkShape, type Shape } from './shape.js';
+import { checkKind, checkShape, type Shape } from '../../support/shape.js';
 import {
   DEADLOCK,
   ENVIRONMENT,

@@ -6,7 +6,7 @@ import { kindOf } from './errors.js';
 import { validateMachine } from './machine.js';
 import { FAULT_KINDS, isMachine, VARIANT_KINDS, variantsOf } from './model.js';
 import type { Faults, Model, Params, ProtocolModel, Scalar } from './model.js';
-import { checkKind, checkShape, type Shape } from './shape.js';
+import { checkShape, listOf, recordOf, type Shape } from '../../support/shape.js';
 
 export interface SetupOptions {
   variant?: string;
@@ -32,7 +32,7 @@ export const SETUP_OPTIONS: Shape = {
   variant: 'string',
   params: 'record',
   faults: 'record',
-  properties: 'array',
+  properties: listOf('string'),
   program: 'string',
 };
 
@@ -40,9 +40,9 @@ const MODEL: Shape = {
   name: '!string',
   description: 'string',
   params: 'record',
-  choices: 'record',
-  minimums: 'record',
-  shrinks: 'array',
+  choices: recordOf(listOf('scalar')),
+  minimums: recordOf('scalar'),
+  shrinks: listOf('string'),
   faults: 'record',
   variants: 'record',
   build: '!function',
@@ -52,7 +52,7 @@ const VARIANT: Shape = {
   kind: VARIANT_KINDS,
   description: 'string',
   violates: 'string',
-  properties: 'array',
+  properties: listOf('string'),
   params: 'record',
   faults: 'record',
   build: 'function',
@@ -98,7 +98,6 @@ export function resolveSetup(model: Model, options: SetupOptions): Setup {
   }
   const properties = options.properties ?? variant.properties;
   if (properties?.length === 0) throw new InputError('The list of properties is empty. Name one, or leave it out.');
-  for (const property of properties ?? []) checkKind('The name of a property', property, 'string');
   return { model, variant: name, params, faults, properties, program: options.program };
 }
 

@@ -15,7 +15,7 @@ import type { Message } from '../model/happening.js';
 import type { Model } from '../model/model.js';
 import { readText } from '../../support/read-text.js';
 import { replay } from '../replay/replay.js';
-import { checkKind } from '../model/shape.js';
+import { checkKind } from '../../support/shape.js';
 import { sample, type SampleOptions, type SampleResult } from './sampling/sample.js';
 
 function report(headline: string, trace?: Trace): string {

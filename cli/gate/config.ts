@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { FAULT_KINDS } from '../../checker/model/model.js';
 import { readText } from '../../support/read-text.js';
 import { SETUP_OPTIONS } from '../../checker/model/setup.js';
-import { checkKind, checkShape, type Shape } from '../../checker/model/shape.js';
+import { checkShape, listOf, recordOf, type Shape } from '../../support/shape.js';
 import { InputError } from '../../support/input-error.js';
 import { isPath } from '../../catalogue/sources.js';
 import { parseDocument } from './json-document.js';
@@ -23,12 +23,13 @@ const ENTRY: Shape = {
   id: 'string',
   model: '!string',
   ...SETUP_OPTIONS,
+  params: recordOf('scalar'),
   reduction: 'boolean',
   fingerprints: 'boolean',
   ...LIMITS,
   expect: ['holds', 'violated'],
   violates: 'string',
-  traces: 'array',
+  traces: listOf('string'),
 };
 
 export function readConfig(file: string): GateCheck[] {
@@ -92,10 +93,6 @@ function entryOf(item: unknown, name: string): Entry {
   for (const key of Object.keys(LIMITS) as (keyof typeof LIMITS)[])
     if (entry[key] === 0) throw new InputError(`"${key}" in ${name} must be above 0. Leave it out for the default.`);
   checkShape(`"faults" of ${name}`, entry.faults ?? {}, FAULTS);
-  for (const [key, value] of Object.entries(entry.params ?? {}))
-    checkKind(`The parameter "${key}" in ${name}`, value, typeof value === 'number' ? 'any' : 'string|number|boolean');
-  for (const key of ['properties', 'traces'] as const)
-    for (const member of entry[key] ?? []) checkKind(`Each of "${key}" in ${name}`, member, 'string');
   return entry;
 }
 

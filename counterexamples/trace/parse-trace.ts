@@ -1,7 +1,7 @@
 import { InputError } from '../../support/input-error.js';
 import { Damage } from './parse/damage.js';
 import { checkReferences } from './parse/references.js';
-import { checkShape } from './parse/shape.js';
+import { checkFields } from './parse/fields.js';
 import { printable } from '../../support/printable.js';
 import { type Trace, TRACE_SCHEMA } from './trace.js';
 
@@ -21,7 +21,7 @@ export function parseTrace(text: string, name: string): Trace {
   if (typeof json.schema === 'number' && json.schema > TRACE_SCHEMA)
     throw refuse(`has schema ${json.schema}, but this crashpoint reads schema ${TRACE_SCHEMA}. Upgrade crashpoint.`);
   try {
-    const trace = checkShape(json);
+    const trace = checkFields(json);
     checkReferences(trace);
     return trace;
   } catch (error) {

@@ -1,11 +1,12 @@
 // Restates the surviving history as operations for the consistency checkers.
 
+import { checkShape } from '../../support/shape.js';
 import { judgeConsistency } from '../consistency/index.js';
 import { type Access, type Body, LEVELS, type Level, type Operation } from '../consistency/operation.js';
 import { unknownName } from '../../support/unknown-name.js';
 import { type Entry, HOLDS, idOf, nonsense, stampOf } from './entry.js';
 import type { HistoryProperty, Observed, Value } from './observation.js';
-import { COUNT, FLAG, INITIAL, type Initial, checkOptions, initialOf } from './options.js';
+import { INITIAL, type Initial, initialOf } from './options.js';
 import { type Run, isSettled, runOf } from './run.js';
 import { accessNeeds, summarisable } from './summary.js';
 import { LoneAccesses, type Unit, splitOutcome, unitsOf } from './transactions.js';
@@ -31,13 +32,13 @@ export interface ConsistencyOptions {
 /** The history that survives the rollbacks is consistent at `level`. */
 export function consistency(level: Level, options: ConsistencyOptions = {}): HistoryProperty {
   if (!LEVELS.includes(level)) throw unknownName('consistency level', String(level), LEVELS);
-  checkOptions('consistency', options, {
+  checkShape('the options of consistency', options, {
     initial: INITIAL,
-    uniqueValues: FLAG,
+    uniqueValues: 'boolean',
     races: ['report', 'allow'],
-    lockOf: { expected: 'a function from a key to a lock', accepts: (given) => typeof given === 'function' },
-    sessionOrder: FLAG,
-    budget: COUNT,
+    lockOf: 'function',
+    sessionOrder: 'boolean',
+    budget: 'index',
   });
   const initial = initialOf(options.initial);
   const realTime = level === 'linearizable' || level === 'strict-serializable';

@@ -2,10 +2,10 @@
 // A tenure that ends in a crash therefore gets the benefit of the doubt. Nothing is missed: no crash is forced, so if
 // the holder was alive, there is also a run in which it goes on to release the lock, or holds it to the end.
 
+import { checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
 import { type Entry, HOLDS, byTurn, is, link, named, nonsense, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
-import { FLAG, checkOptions } from './options.js';
 import { type Run, isSettled, runOf } from './run.js';
 import { LOCK_NEEDS, summarisable } from './summary.js';
 
@@ -20,7 +20,7 @@ interface Tenure {
  * crashes keeps its locks, and an overlap is reported at the second acquire.
  */
 export function mutualExclusion(options: { crashReleases?: boolean } = {}): HistoryProperty {
-  checkOptions('mutualExclusion', options, { crashReleases: FLAG });
+  checkShape('the options of mutualExclusion', options, { crashReleases: 'boolean' });
   const { crashReleases = true } = options;
   return summarisable(LOCK_NEEDS, {
     kind: 'history',

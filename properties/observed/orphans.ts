@@ -1,14 +1,15 @@
+import { checkShape } from '../../support/shape.js';
 import type { Judgement, Violation } from '../verdict.js';
 import { describe } from './describe.js';
 import { type Entry, HOLDS, is, link, named, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
-import { INITIAL, type Initial, checkOptions, initialOf } from './options.js';
+import { INITIAL, type Initial, initialOf } from './options.js';
 import { type Run, runOf, timelineOf } from './run.js';
 import { ALL_BUT_NOTES, summarisable } from './summary.js';
 
 /** No surviving receive has an undone send, and no surviving read returns a value that only undone writes wrote. */
 export function noOrphans(options: { initial?: Initial } = {}): HistoryProperty {
-  checkOptions('noOrphans', options, { initial: INITIAL });
+  checkShape('the options of noOrphans', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',

@@ -1,9 +1,9 @@
 // The outside world cannot be rolled back, so what it got must be what the surviving run produced.
 
+import { checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
 import { type Entry, HOLDS, byTurn, is, link, named, nonsense, violated } from './entry.js';
 import type { History, HistoryProperty } from './observation.js';
-import { FLAG, checkOptions } from './options.js';
 import { isSettled, runOf } from './run.js';
 import { summarisable } from './summary.js';
 
@@ -17,7 +17,7 @@ interface Stream {
  * none missing. With `complete: false` the outputs may stop short.
  */
 export function exactlyOnceOutput(options: { complete?: boolean } = {}): HistoryProperty {
-  checkOptions('exactlyOnceOutput', options, { complete: FLAG });
+  checkShape('the options of exactlyOnceOutput', options, { complete: 'boolean' });
   const { complete = true } = options;
   return summarisable(
     { kinds: ['produce', 'output'] },

@@ -1,10 +1,10 @@
 // A cut gives each node a past. It is consistent when every message received in it was sent in it, and complete when
 // every message sent in it is received or logged in it, once. Committed lines and the surviving run are both cuts.
 
+import { checkShape } from '../../support/shape.js';
 import type { Judgement, Violation } from '../verdict.js';
 import { type Entry, HOLDS, byTurn, is, link, named, nonsense, violated } from './entry.js';
 import type { CheckpointId, History, HistoryProperty } from './observation.js';
-import { checkOptions } from './options.js';
 import { lineOfRollbacks, orphaned, undoerOf } from './orphans.js';
 import { type Run, isSettled, runOf, timelineOf } from './run.js';
 import { ALL_BUT_NOTES, summarisable } from './summary.js';
@@ -29,7 +29,7 @@ type Line = Map<string, Entry<'checkpoint'> | null>;
 
 /** No orphan, lost or duplicated message. */
 export function recoveryLineConsistency(options: RecoveryLineOptions = {}): HistoryProperty {
-  checkOptions('recoveryLineConsistency', options, {
+  checkShape('the options of recoveryLineConsistency', options, {
     judge: ['committed', 'surviving', 'both'],
     mayLose: ['none', 'in-flight', 'any'],
   });

@@ -1,11 +1,11 @@
 // Claims about the rollbacks themselves. No later observation takes a rollback back, so each is judged at once.
 
+import { checkShape } from '../../support/shape.js';
 import { InputError } from '../../support/input-error.js';
 import type { Judgement } from '../verdict.js';
 import { describe } from './describe.js';
 import { type Entry, HOLDS, is, isOperation, link, named, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
-import { COUNT, checkOptions } from './options.js';
 import { runOf } from './run.js';
 import { ALL_BUT_NOTES, summarisable } from './summary.js';
 
@@ -33,7 +33,7 @@ export function replayEquivalence(): HistoryProperty {
 
 /** No rollback goes back over more than so many checkpoints, or operations, whether or not it then replays them. */
 export function rollbackDistance(most: { checkpoints?: number; operations?: number }): HistoryProperty {
-  checkOptions('rollbackDistance', most, { checkpoints: COUNT, operations: COUNT });
+  checkShape('the options of rollbackDistance', most, { checkpoints: 'index', operations: 'index' });
   if (most.checkpoints === undefined && most.operations === undefined)
     throw new InputError('rollbackDistance needs a bound, such as { checkpoints: 1 } or { operations: 4 }.');
   return summarisable(ALL_BUT_NOTES, {

@@ -1,11 +1,12 @@
 // Durability and atomicity of what `stored` reports. Each can fail without the other: storage that is empty is atomic,
 // and storage that holds an aborted write to an otherwise unwritten key has lost nothing.
 
+import { checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
 import { showValue } from './describe.js';
 import { HOLDS, is, link, named, violated } from './entry.js';
 import type { HistoryProperty, Value } from './observation.js';
-import { INITIAL, type Initial, checkOptions, initialOf } from './options.js';
+import { INITIAL, type Initial, initialOf } from './options.js';
 import { runOf } from './run.js';
 import { type Snapshot, type Writer, snapshotsOf, sourcesOf } from './snapshots.js';
 import { accessNeeds, summarisable } from './summary.js';
@@ -15,7 +16,7 @@ const MOST_ORDERS_TRIED = 100_000;
 
 /** For each key, storage holds a write that no promised write comes after. */
 export function durability(options: { initial?: Initial } = {}): HistoryProperty {
-  checkOptions('durability', options, { initial: INITIAL });
+  checkShape('the options of durability', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(accessNeeds('stored'), {
     kind: 'history',
@@ -63,7 +64,7 @@ function lostWrite({ stored, writers, precedes }: Snapshot, key: string, value: 
 
 /** A transaction has one outcome, and storage holds the result of whole transactions, none of them aborted. */
 export function atomicity(options: { initial?: Initial } = {}): HistoryProperty {
-  checkOptions('atomicity', options, { initial: INITIAL });
+  checkShape('the options of atomicity', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(accessNeeds('stored'), {
     kind: 'history',

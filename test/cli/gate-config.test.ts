@@ -38,7 +38,7 @@ test('a mistake in a config is named, with its line', (t) => {
     [config({ model: './m.ts' }), /Add "expect"/],
     [config({ ...plain, violates: 'p' }), /goes only with/],
     [config({ ...plain, maxSeconds: 0 }), /above 0/],
-    [config({ ...plain, params: { n: [1] } }), /parameter "n"/],
+    [config({ ...plain, params: { n: [1] } }), /"params.n" in check 1 must be a string, a number or a boolean/],
     [config({ ...plain, id: 'a' }, { ...plain, id: 'a' }), /:3: Two checks have the id "a"/],
     [config(null), /Check 1 must be an object/],
   ]) {

@@ -36,13 +36,16 @@ test('what is not a trace is told apart from a damaged one', (t) => {
 });
 
 const damages = [
-  [(x) => delete x.reason, 'reason: this field is missing'],
-  [(x) => delete x.initial, 'initial: this field is missing'],
-  [(x) => (x.lop = 1), 'its top level: unrecognized key: "lop"'],
-  [(x) => (x.schema = '1'), 'schema: expected 1'],
-  [(x) => (x.steps[2].action = 7), 'step 3 (steps[2].action): expected string'],
+  [(x) => delete x.reason, 'reason: Add "reason" to the trace'],
+  [(x) => delete x.initial, 'initial: Add "initial" to the trace'],
+  [(x) => (x.lop = 1), 'Unknown key in the trace: "lop". Did you mean "loop"?'],
+  [(x) => (x.schema = '1'), 'must be 1, but it is a string'],
+  [
+    (x) => (x.steps[2].action = 7),
+    'step 3 (steps[2].action): "steps[2].action" in the trace must be a string, but it is 7',
+  ],
   [(x) => (x.steps[0].events[0].kind = 'nap'), 'step 1 (steps[0].events[0].kind)'],
-  [(x) => (x.setup.params = JSON.parse('{"__proto__": {}}')), 'setup.params.__proto__: expected a string'],
+  [(x) => (x.setup.params = JSON.parse('{"__proto__": {}}')), '"setup.params.__proto__" in the trace must be a string'],
   [(x) => x.nodes.push('P1'), 'nodes[2]: "P1" is listed twice'],
   [(x) => (x.steps[1].events[0].to = 'P9\n'), 'step 2 (steps[1].events[0].to): "P9\\n" is not one of'],
   [(x) => (x.steps[2].events[0].message = 5), 'step 3 (steps[2].events[0]): message 5 has not been sent'],

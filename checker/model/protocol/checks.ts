@@ -6,7 +6,7 @@ import { InputError } from '../../../support/input-error.js';
 import type { HistoryProperty } from '../../../properties/observed/observation.js';
 import type { Judgement } from '../../../properties/verdict.js';
 import { attempt, expectBoolean, kindOf, type UserFunction } from '../errors.js';
-import { checkShape } from '../shape.js';
+import { checkShape } from '../../../support/shape.js';
 import {
   DEADLOCK,
   HOLDS,

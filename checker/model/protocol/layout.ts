@@ -5,7 +5,7 @@ import { summaryFor, type Summary } from '../../../properties/observed/summary.j
 import { InputError } from '../../../support/input-error.js';
 import { unknownName } from '../../../support/unknown-name.js';
 import { FAULT_KINDS, type Faults } from '../model.js';
-import { checkShape } from '../shape.js';
+import { checkShape } from '../../../support/shape.js';
 import { ENVIRONMENT, type Lens, type Operation, type Reader, type Slot } from '../system.js';
 import { Interner } from '../values/interner.js';
 import { Link } from './links.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../../../support/input-error.js';
 import { unknownName } from '../../../support/unknown-name.js';
-import { checkKind, checkShape, type Shape } from '../shape.js';
+import { checkKind, checkShape, listOf, type Shape } from '../../../support/shape.js';
 import type { Protocol, Role, Types } from './types.js';
 
 /** Sets of nodes are bit masks in the reduction. */
@@ -13,7 +13,7 @@ const PROTOCOL: Shape = {
   partitions: 'record',
   cells: 'record',
   workload: 'record',
-  symmetry: 'array',
+  symmetry: listOf(listOf('string')),
   history: 'boolean',
   rollsBack: 'boolean',
   done: 'function',
@@ -60,7 +60,7 @@ const WORKLOAD: Shape = {
   fixed: 'record',
   size: '!count',
   nodes: 'array',
-  programs: 'array',
+  programs: listOf('string'),
   interchangeable: 'boolean',
 };
 

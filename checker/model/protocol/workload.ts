@@ -3,7 +3,7 @@
 
 import { InputError } from '../../../support/input-error.js';
 import { unknownName } from '../../../support/unknown-name.js';
-import { checkKind } from '../shape.js';
+import { checkKind } from '../../../support/shape.js';
 import type { Lens, Operation } from '../system.js';
 import type { Interner } from '../values/interner.js';
 import type { Identity, Types, Workload } from './types.js';

@@ -1,25 +1,32 @@
 // A scenario that holds, as JSON: for saved progress, and for a worker's answer.
 
-import { z } from 'zod';
+import * as v from 'valibot';
+import { KINDS } from '../../../support/shape.js';
 import type { Held } from '../../search/sweep.js';
 
-const count = z.number().int().nonnegative();
-const names = z.array(z.string()).transform((list) => new Set(list));
+const count = KINDS.index;
+const names = v.pipe(
+  v.array(v.string()),
+  v.transform((list) => new Set(list)),
+);
 
-export const HELD: z.ZodType<Held> = z.object({
+export const HELD: v.GenericSchema<unknown, Held> = v.object({
   index: count,
-  tally: z.object({
+  tally: v.object({
     states: count,
     transitions: count,
-    reduced: z.boolean(),
-    missOdds: z.number().nonnegative(),
-    notes: z.array(z.string()),
+    reduced: v.boolean(),
+    missOdds: KINDS.number,
+    notes: v.array(v.string()),
   }),
-  coverage: z.object({
+  coverage: v.object({
     covered: names,
     offered: names,
     reached: names,
-    costs: z.array(z.tuple([z.string(), count])).transform((pairs) => new Map(pairs)),
+    costs: v.pipe(
+      v.array(v.strictTuple([v.string(), count])),
+      v.transform((pairs) => new Map(pairs)),
+    ),
   }),
 });
 
@@ -32,9 +39,9 @@ export function heldJson({ index, tally, coverage: { covered, offered, reached, 
 }
 
 /** Undefined unless the text is JSON of that shape. */
-export function parsed<Value>(shape: z.ZodType<Value>, text: string): Value | undefined {
+export function parsed<Value>(shape: v.GenericSchema<unknown, Value>, text: string): Value | undefined {
   try {
-    return shape.parse(JSON.parse(text));
+    return v.parse(shape, JSON.parse(text));
   } catch {
     return undefined;
   }

@@ -1,9 +1,10 @@
 // What passes through Redis. A job names a model and its hash, and carries no code.
 
 import { isAbsolute, relative } from 'node:path';
-import { z } from 'zod';
+import * as v from 'valibot';
 import { FAULT_KINDS } from '../../model/model.js';
 import { InputError } from '../../../support/input-error.js';
+import { KINDS, recordOf } from '../../../support/shape.js';
 import { HELD } from '../progress/held-json.js';
 
 export const QUEUE = 'crashpoint';
@@ -19,34 +20,35 @@ export function answersKey(run: string): string {
   return `crashpoint:${run}:answers`;
 }
 
-const count = z.number().int().nonnegative();
-const scalars = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]));
+const count = KINDS.index;
+const scalars = recordOf(KINDS.scalar);
 
-export const ADDRESS = z.object({ run: z.uuid(), index: count });
+export const ADDRESS = v.object({ run: v.pipe(v.string(), v.uuid()), index: count });
 
-export const JOB = ADDRESS.extend({
-  schema: z.literal(1),
+export const JOB = v.object({
+  ...ADDRESS.entries,
+  schema: v.literal(1),
   /** A catalogue id, or a path from the checkout's root. */
-  source: z.string(),
-  hash: z.string(),
-  setup: z.object({
-    variant: z.string(),
+  source: v.string(),
+  hash: v.string(),
+  setup: v.object({
+    variant: v.string(),
     params: scalars,
-    faults: z.record(z.enum(FAULT_KINDS), count),
-    properties: z.array(z.string()).readonly().optional(),
-    program: z.string().optional(),
+    faults: v.strictObject(v.entriesFromList(FAULT_KINDS, count)),
+    properties: v.optional(v.pipe(v.array(v.string()), v.readonly())),
+    program: v.optional(v.string()),
   }),
-  method: z.object({ reduction: z.boolean(), fingerprints: z.boolean().optional() }),
-  scenario: z.object({ placement: scalars, program: z.string().optional() }),
+  method: v.object({ reduction: v.boolean(), fingerprints: v.optional(v.boolean()) }),
+  scenario: v.object({ placement: scalars, program: v.optional(v.string()) }),
 });
-export type Job = z.infer<typeof JOB>;
+export type Job = v.InferOutput<typeof JOB>;
 
-export const ANSWER = z.union([
-  z.object({ kind: z.literal('held'), held: HELD }),
-  z.object({ kind: z.enum(['violated', 'unfinished']), index: count }),
-  z.object({ kind: z.literal('refused'), why: z.string() }),
+export const ANSWER = v.union([
+  v.object({ kind: v.literal('held'), held: HELD }),
+  v.object({ kind: v.picklist(['violated', 'unfinished']), index: count }),
+  v.object({ kind: v.literal('refused'), why: v.string() }),
 ]);
-export type Answer = z.infer<typeof ANSWER>;
+export type Answer = v.InferOutput<typeof ANSWER>;
 
 /** A model's path as it is in every checkout. */
 export function pathInCheckout(source: string): string {

@@ -13,7 +13,7 @@ import { Shrinker, stepsOf } from '../sampling/shrink.js';
 import { scenarioOf, type Walked } from '../sampling/walk.js';
 import { describeSetup } from '../../model/scenarios.js';
 import { Limits } from '../../search/limits.js';
-import { checkShape } from '../../model/shape.js';
+import { checkShape } from '../../../support/shape.js';
 import { EFFECT_KINDS, type Adapter } from './adapter.js';
 import { cuesOf } from './cues.js';
 import { perform, type Mismatch } from './perform.js';

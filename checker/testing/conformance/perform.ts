@@ -3,7 +3,7 @@
 import { encode, show } from '../../../support/json-value.js';
 import { InputError } from '../../../support/input-error.js';
 import { unknownName } from '../../../support/unknown-name.js';
-import { checkKind } from '../../model/shape.js';
+import { checkKind } from '../../../support/shape.js';
 import { copy } from '../../model/values/data.js';
 import { Interner } from '../../model/values/interner.js';
 import { EFFECT_KINDS, type Adapter, type Effect, type Implementation } from './adapter.js';

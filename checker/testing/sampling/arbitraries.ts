@@ -10,7 +10,7 @@ import { statesOf } from '../../replay/semantics.js';
 import { formatPattern, HOLE } from '../../model/protocol/workload.js';
 import { describeSetup } from '../../model/scenarios.js';
 import { SETUP_OPTIONS, type SetupOptions } from '../../model/setup.js';
-import { checkShape } from '../../model/shape.js';
+import { checkShape } from '../../../support/shape.js';
 import { RUN_OPTIONS, RunArbitrary, type RunOptions } from './run-arbitrary.js';
 import { scenarioOf, type Walked } from './walk.js';
 

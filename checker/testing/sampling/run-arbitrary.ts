@@ -29,7 +29,7 @@ export interface DrawOptions extends RunOptions {
 }
 
 export const RUN_OPTIONS = { ...SETUP_OPTIONS, maxSteps: 'count' };
-export const DRAW_OPTIONS = { ...RUN_OPTIONS, seed: 'count', runs: 'count', maxSeconds: 'number', signal: 'record' };
+export const DRAW_OPTIONS = { ...RUN_OPTIONS, seed: 'count', runs: 'count', maxSeconds: 'number', signal: 'signal' };
 
 const DEFAULT_MAX_STEPS = 5000;
 /** So many placements are asked whether they know a property before its name is refused. */

@@ -6,7 +6,7 @@ import { located } from '../../model/locate.js';
 import type { Model } from '../../model/model.js';
 import { nonZeroFaults } from '../../model/scenarios.js';
 import { Limits } from '../../search/limits.js';
-import { checkShape } from '../../model/shape.js';
+import { checkShape } from '../../../support/shape.js';
 import { explained, traceOf } from './conclude.js';
 import type { Drawn } from './draw.js';
 import { DRAW_OPTIONS, RunArbitrary, tryRuns, type DrawOptions } from './run-arbitrary.js';

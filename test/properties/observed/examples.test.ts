@@ -200,7 +200,7 @@ test('a wrong option is an input error that offers the fix', (t) => {
     [() => consistency('causal', { uniqeValues: true }), /Did you mean "uniqueValues"/],
     [() => lines({ mayLose: true }), /must be "none" or "in-flight" or "any"/],
     [() => rollbackDistance({}), /needs a bound/],
-    [() => rollbackDistance(2), /takes an object/],
+    [() => rollbackDistance(2), /must be an object/],
     [() => observed.latestRecoveryLine(historyOf(''), ['pp']), /Did you mean "p"/],
   ])
     t.throws(make, { instanceOf: InputError, message });
@@ -227,10 +227,10 @@ test('observations are validated, described and ordered', (t) => {
     [null, /an object with a kind/],
     [{ kind: 'raed' }, /Did you mean "read"/],
     [{ kind: 'crash' }, /records each crash itself/],
-    [{ kind: 'read', key: 'x' }, /"value" must be/],
+    [{ kind: 'read', key: 'x' }, /Add "value" to the "read" observation/],
     [{ kind: 'write', key: 'x', value: NaN }, /finite number/],
     [{ kind: 'release', lok: 'A' }, /Did you mean "lock"/],
-    [{ kind: 'stored', values: new Map() }, /plain object/],
+    [{ kind: 'stored', values: new Map() }, /must be an object, but it is a Map/],
     [{ kind: 'rollback', to: null, replay: true, of: 'q' }, /not both/],
   ])
     t.regex(observationProblem(given), problem);
