@@ -32,8 +32,14 @@ export default tseslint.config(
   restrict('models', [
     above('models'),
     {
-      regex: '^(\\.\\./)+(support/|properties/|counterexamples/|checker/(?!index\\.js$))',
-      message: 'A model uses only the public API, checker/index.js.',
+      regex: '^(\\.\\./)+(support/|properties/|counterexamples/|checker/(?!(kit/)?index\\.js$))',
+      message: 'A model uses only the public API: checker/index.js and checker/kit/index.js.',
+    },
+  ]),
+  restrict('checker/kit', [
+    {
+      regex: '^(node:|(\\.\\./)+(?!(index|names)\\.js$)[a-z])',
+      message: 'The kit uses only the public API, checker/index.js, as a user could.',
     },
   ]),
 );

@@ -4,7 +4,15 @@ export type { Trace } from '../counterexamples/trace/trace.js';
 export * from '../properties/observed/index.js';
 export { check, type CheckOptions, type CheckResult } from './check.js';
 export { defineMachine, type Machine } from './model/machine.js';
-export { defineProtocol, type BuildContext, type Faults, type Model, type Place, type Variant } from './model/model.js';
+export {
+  defineProtocol,
+  type BuildContext,
+  type Faults,
+  type Model,
+  type Place,
+  type ProtocolModel,
+  type Variant,
+} from './model/model.js';
 export {
   assertion,
   atEnd,

@@ -39,6 +39,8 @@ export interface Variant<P, T extends Types = Types> {
   properties?: readonly string[];
   params?: Partial<P>;
   faults?: Partial<Faults>;
+  /** A pattern of programs, in place of the workload's. The user's own comes first. */
+  program?: string;
   /** Stands in for the model's own, so that a mutant's rules stay apart from the protocol's. */
   build?: Build<P, T>;
 }
@@ -48,6 +50,8 @@ export interface ProtocolModel<P = Params, T extends Types = Types> {
   description?: string;
   /** Each parameter's default. */
   params?: P;
+  /** What each parameter means. */
+  descriptions?: { [Name in keyof P]?: string };
   /** The values that a parameter may have. */
   choices?: { [Name in keyof P]?: readonly P[Name][] };
   /** The least value of a number. The default is 0. */
@@ -64,8 +68,11 @@ export interface ProtocolModel<P = Params, T extends Types = Types> {
 /** A protocol or a machine, with its types erased. */
 export type Model = { name: string; description?: string } & ({ build: unknown } | { next: unknown });
 
+/** Every value is a scalar. A plain `Scalar` here would give a default of `false` the type `false`, and not `boolean`. */
+type Scalars<P> = { [Name in keyof P]: [P[Name]] extends [Scalar | undefined] ? unknown : never };
+
 /** Adds types to a protocol. */
-export function defineProtocol<P extends { [Name in keyof P]: Scalar }, T extends Types = Types>(
+export function defineProtocol<P extends Scalars<P>, T extends Types = Types>(
   model: ProtocolModel<P, T>,
 ): ProtocolModel<P, T> {
   return model;

@@ -40,6 +40,7 @@ const MODEL: Shape = {
   name: '!string',
   description: 'string',
   params: 'record',
+  descriptions: recordOf('string'),
   choices: recordOf(listOf('scalar')),
   minimums: recordOf('scalar'),
   shrinks: listOf('string'),
@@ -55,6 +56,7 @@ const VARIANT: Shape = {
   properties: listOf('string'),
   params: 'record',
   faults: 'record',
+  program: 'string',
   build: 'function',
 };
 
@@ -68,6 +70,9 @@ export function validateModel(model: unknown): asserts model is Model {
   const candidate = model as Model;
   if (isMachine(candidate)) return validateMachine(candidate);
   checkShape('the model', candidate, MODEL);
+  const { params = {}, descriptions = {} } = candidate as ProtocolModel;
+  for (const name of Object.keys(descriptions))
+    if (!Object.hasOwn(params, name)) throw unknownName('parameter in "descriptions":', name, Object.keys(params));
   const variants = Object.entries(variantsOf(candidate));
   if (variants.length === 0) throw new InputError('"variants" is empty. Add one, or remove it.');
   for (const [name, variant] of variants) checkShape(`the variant "${name}"`, variant, VARIANT);
@@ -98,7 +103,7 @@ export function resolveSetup(model: Model, options: SetupOptions): Setup {
   }
   const properties = options.properties ?? variant.properties;
   if (properties?.length === 0) throw new InputError('The list of properties is empty. Name one, or leave it out.');
-  return { model, variant: name, params, faults, properties, program: options.program };
+  return { model, variant: name, params, faults, properties, program: options.program ?? variant.program };
 }
 
 function paramValue({ params = {}, choices, minimums }: ProtocolModel, key: string, given: Scalar): Scalar {

@@ -22,6 +22,9 @@ export type MessageOf<T extends Types> = NonNullable<T['message']>;
 export type DiskOf<T extends Types> = NonNullable<T['disk']>;
 export type CellsOf<T extends Types> = NonNullable<T['cells']>;
 
+/** What a key of the disk may hold. Where `T` names no disk, anything. */
+type Stored<T extends Types> = DiskOf<T> extends Partial<Record<keyof DiskOf<T>, infer Value>> ? Value : unknown;
+
 export interface Identity {
   readonly id: string;
   /** Its place in `all`. */
@@ -117,7 +120,7 @@ export interface CrashOptions<T extends Types> {
   /** Which unsynced writes a crash may lose: `any` subset (default), or only a `suffix`. */
   unsynced?: 'any' | 'suffix';
   /** What else an unsynced write may leave on the disk. */
-  tear?(key: string, before: unknown, after: unknown): unknown[];
+  tear?(key: string, before: Stored<T>, after: Stored<T>): Stored<T>[];
   /** Limits crashes to what the protocol assumes. Inside a step, it sees the state before that step. */
   when?(node: NodeView<T>): boolean;
 }

@@ -1,7 +1,7 @@
 // The lemmas of §4.1, and what §3.2 promises of a recovery. Each is a claim about pairs of accesses.
 
 import type { History, HistoryProperty } from '../../../checker/index.js';
-import { atMost, formatVector, precedes } from '../../shared/vector.js';
+import { atMost, formatVector, precedes } from '../../../checker/kit/index.js';
 import { eventsOf, recoveriesOf, writeOf, type Event } from './notes.js';
 
 /** Says what is wrong with a pair, if anything. */

@@ -1,163 +1,120 @@
 // CAUSp: causal shared memory whose checkpoints are replicas on other nodes. Brzeziński and Szychowiak, "An Extended
 // Coherence Protocol for Recoverable DSM Systems with Causal Consistency", 2004. The protocol is in rules.ts.
 
-import { defineProtocol, type Variant } from '../../../checker/index.js';
+import type { Place } from '../../../checker/index.js';
+import { accessBlocks, byKey, defineModel, keyNames, nodeIds, replicas, roleOf } from '../../../checker/kit/index.js';
 import * as mutants from './mutants.js';
+import { claims } from './properties.js';
 import { Rules } from './rules.js';
-import { buildWith } from './system.js';
-import type { Causp, Params, Repairs } from './types.js';
+import { PARAMS, type Entry, type Params } from './types.js';
 
-const REPAIRED: Repairs = { invalidateConcurrent: true, tickOnTransfer: true, fetchOnWrite: true };
-
+const CAUSAL = 'causal-consistency';
+const CRASH = { crashes: 1 };
 /** P3 keeps a copy of x while P1 overwrites it, and then learns of that through y. */
-const STALE_COPY = 'w x, w y | | r x, r y, r x';
+const STALE_COPY = { program: 'w x, w y | | r x, r y, r x' };
+/** The same, with P2 to take y over when P1 fails. */
+const STALE_AFTER_CRASH = { program: 'w x, w y | r y | r x, r y, r x', faults: CRASH };
 
-type Outcome = Pick<Variant<Params, Causp>, 'violates' | 'properties'>;
-const breaks = (property: string): Outcome => ({ violates: property, properties: [property] });
+function placeObject(key: string, { nodes, backups }: Params, place: Place): Entry {
+  const holders: string[] = [];
+  for (let rank = 0; rank <= backups; rank++) {
+    const question = rank === 0 ? `owner of ${key}` : `backup ${rank} of ${key}`;
+    const free = nodeIds(nodes).filter((id) => !holders.includes(id));
+    holders.push(place.node(question, free));
+  }
+  return { owner: holders[0], backups: holders.slice(1) };
+}
 
-export default defineProtocol<Params, Causp>({
+export default defineModel({
   name: 'causp',
   description: 'Causal shared memory whose checkpoints are replicas on other nodes',
-  params: {
-    nodes: 3,
-    objects: 2,
-    backups: 1,
-    operations: 5,
-    pattern: '',
-    links: 'fifo',
-    recoverDuringFault: false,
-    lemmas: false,
-    initialValuesAreWrites: true,
-    invalidateConcurrent: false,
-    tickOnTransfer: false,
-    fetchOnWrite: false,
+  params: PARAMS,
+  repairs: { invalidateConcurrent: true, tickOnTransfer: true, fetchOnWrite: true },
+  rules: Rules,
+  build(params, { rules: Rules, programs, faults, place }) {
+    const { nodes, backups } = params;
+    if (backups >= nodes) throw new Error(`an owner and ${backups} backups need ${backups + 1} nodes. Raise "nodes".`);
+    const fifo = params.links === 'fifo';
+    if (!fifo && faults.crashes) throw new Error('news of a crash needs FIFO links. Use --crashes 0, or links=fifo.');
+    const keys = keyNames(params.objects);
+    const directory = byKey(keys, (key) => placeObject(key, params, place));
+    return {
+      nodes: replicas(nodes, roleOf(new Rules(params, directory))),
+      cells: directory,
+      // A request that is put off does not hold up what follows it.
+      links: { order: fifo ? 'selective' : 'unordered' },
+      // Only objects are recovered (§3.3). A process that fails, or is cut off from the majority, is gone.
+      crashes: { recovery: 'never', notices: fifo ? 'after-messages' : 'any' },
+      workload: { operations: accessBlocks(keys), size: params.operations, programs },
+      properties: claims(params, faults),
+    };
   },
-  choices: { links: ['fifo', 'unordered'] },
-  minimums: { nodes: 2, objects: 1 },
-  build: buildWith(Rules),
-  variants: {
-    published: { kind: 'published', description: 'The rules of Fig. 1', violates: 'causal-consistency' },
-    repaired: {
-      kind: 'repaired',
-      description: 'All three repairs, with a crash',
-      params: { ...REPAIRED, operations: 3 },
-      faults: { crashes: 1 },
-    },
-    'repaired-lemmas': {
-      kind: 'repaired',
-      description: 'The same, with the lemmas of the proof',
-      params: { ...REPAIRED, lemmas: true, operations: 2 },
-      faults: { crashes: 1 },
-    },
-    'unordered-links': {
-      kind: 'repaired',
-      description: 'The paper does not say that links keep order',
-      params: { ...REPAIRED, lemmas: true, operations: 3, links: 'unordered' },
-    },
+  variants: ({ published, repaired, finding, mutant, beyond }) => ({
+    published: published('The rules of Fig. 1', { violates: CAUSAL }),
+    repaired: repaired('All three repairs, with a crash', { params: { operations: 3 }, faults: CRASH }),
+    'repaired-lemmas': repaired('The same, with the lemmas of the proof', {
+      params: { lemmas: true, operations: 2 },
+      faults: CRASH,
+    }),
+    'unordered-links': repaired('The paper does not say that links keep order', {
+      params: { lemmas: true, operations: 3, links: 'unordered' },
+    }),
 
-    // The findings, one at a time.
-    'written-values': {
-      kind: 'published',
-      description: 'Definition 3 to the letter: only a value that some process wrote can be stale',
-      params: { initialValuesAreWrites: false, nodes: 4, pattern: 'w x | r x, w x, w y | r x, r y, r x' },
-      ...breaks('causal-consistency'),
-    },
-    'concurrent-stamps': {
-      kind: 'published',
-      description: 'Handing the clock to the next owner is not enough, as a crash loses its latest ticks',
-      params: { ...REPAIRED, invalidateConcurrent: false, pattern: '| w x, w y | r x, r y, r x' },
-      faults: { crashes: 1 },
-      ...breaks('causal-consistency'),
-    },
-    'equal-stamps': {
-      kind: 'published',
-      description: 'A write request starts a checkpoint without a tick of the clock',
-      params: {
-        ...REPAIRED,
-        tickOnTransfer: false,
-        initialValuesAreWrites: false,
-        pattern: 'w x, w x, w y | w x | r x, r y, r x',
-      },
-      ...breaks('causal-consistency'),
-    },
-    'blind-write-fault': {
-      kind: 'published',
-      description: 'A write fault invalidates nothing, so legal reads fall short of Definition 2',
-      params: {
-        ...REPAIRED,
-        fetchOnWrite: false,
-        objects: 3,
-        backups: 0,
-        pattern: 'w z, w x, w y | r z, w x, r z, r y, r x',
-      },
-      ...breaks('causal-memory'),
-    },
-    'recovery-during-fault': {
-      kind: 'published',
-      description: 'A recovery runs while an update is on its way, which so escapes the invalidation',
-      params: { ...REPAIRED, recoverDuringFault: true, pattern: 'w x, w y | r y | r x, r y, r x' },
-      faults: { crashes: 1 },
-      ...breaks('causal-consistency'),
-    },
-    'published-lemmas': {
-      kind: 'published',
-      description: 'The parts of the proof that stand',
+    'written-values': published('Definition 3 to the letter: only a value that some process wrote can be stale', {
+      breaks: CAUSAL,
+      params: { initialValuesAreWrites: false, nodes: 4 },
+      program: 'w x | r x, w x, w y | r x, r y, r x',
+    }),
+    'concurrent-stamps': finding(CAUSAL, 'Handing the clock on is not enough, as a crash loses its latest ticks', {
+      params: { invalidateConcurrent: false },
+      program: '| w x, w y | r x, r y, r x',
+      faults: CRASH,
+    }),
+    'equal-stamps': finding(CAUSAL, 'A write request starts a checkpoint without a tick of the clock', {
+      params: { tickOnTransfer: false, initialValuesAreWrites: false },
+      program: 'w x, w x, w y | w x | r x, r y, r x',
+    }),
+    'blind-write-fault': finding('causal-memory', 'A write fault invalidates nothing, which breaks Definition 2', {
+      params: { fetchOnWrite: false, objects: 3, backups: 0 },
+      program: 'w z, w x, w y | r z, w x, r z, r y, r x',
+    }),
+    'recovery-during-fault': finding(CAUSAL, 'An update that is on its way during a recovery escapes invalidation', {
+      params: { recoverDuringFault: true },
+      ...STALE_AFTER_CRASH,
+    }),
+    'published-lemmas': published('The parts of the proof that stand', {
       params: { lemmas: true, operations: 3 },
       properties: ['clock-monotone', 'served-stamp-bounded', 'read-stamp-later'],
-    },
+    }),
 
-    'no-purge-on-update': {
-      kind: 'mutant',
-      description: 'An update invalidates nothing',
-      build: buildWith(mutants.NoPurgeOnUpdate),
-      params: { ...REPAIRED, pattern: STALE_COPY },
-      ...breaks('causal-consistency'),
-    },
-    'no-bump-on-read-request': {
-      kind: 'mutant',
-      description: 'A read request leaves the clock as it is',
-      build: buildWith(mutants.NoBumpOnReadRequest),
-      params: { ...REPAIRED, pattern: STALE_COPY },
-      ...breaks('causal-consistency'),
-    },
-    'no-burst': {
-      kind: 'mutant',
-      description: 'A checkpoint saves only the object that was asked for',
-      build: buildWith(mutants.NoBurst),
-      params: { ...REPAIRED, pattern: 'w y, w x | | r x, r y' },
-      ...breaks('causal-consistency'),
-    },
-    'no-checkpoint-before-reply': {
-      kind: 'mutant',
-      description: 'A read request takes no checkpoint',
-      build: buildWith(mutants.NoCheckpointBeforeReply),
-      params: { ...REPAIRED, lemmas: true, operations: 2 },
-      faults: { crashes: 1 },
-      ...breaks('exposed-is-durable'),
-    },
-    'no-purge-on-recovery': {
-      kind: 'mutant',
-      description: 'A backup that becomes the owner invalidates nothing',
-      build: buildWith(mutants.NoPurgeOnRecovery),
-      params: { ...REPAIRED, pattern: 'w x, w y | r y | r x, r y, r x' },
-      faults: { crashes: 1 },
-      ...breaks('causal-consistency'),
-    },
+    'no-purge-on-update': mutant(mutants.NoPurgeOnUpdate, CAUSAL, 'An update invalidates nothing', STALE_COPY),
+    'no-bump-on-read-request': mutant(mutants.NoBumpOnReadRequest, CAUSAL, 'A read request does not tick', STALE_COPY),
+    'no-burst': mutant(mutants.NoBurst, CAUSAL, 'A checkpoint saves only the object that was asked for', {
+      program: 'w y, w x | | r x, r y',
+    }),
+    'no-checkpoint-before-reply': mutant(
+      mutants.NoCheckpointBeforeReply,
+      'exposed-is-durable',
+      'A read saves nothing',
+      {
+        params: { lemmas: true, operations: 2 },
+        faults: CRASH,
+      },
+    ),
+    'no-purge-on-recovery': mutant(mutants.NoPurgeOnRecovery, CAUSAL, 'A recovery keeps all copies', STALE_AFTER_CRASH),
 
-    'torn-burst': {
-      kind: 'beyond-assumptions',
-      description: 'A crash cuts a burst of checkpoints short',
-      build: buildWith(mutants.TornBurst),
-      params: { ...REPAIRED, pattern: 'w y, w x | r x, r y | r x' },
-      faults: { crashes: 1 },
-      ...breaks('causal-consistency'),
-    },
-    'too-many-failures': {
-      kind: 'beyond-assumptions',
-      description: 'An owner and its only backup both fail, while a majority stays up',
-      params: { ...REPAIRED, nodes: 5, objects: 1, operations: 1 },
-      faults: { crashes: 2 },
-      ...breaks('object-survives'),
-    },
-  },
+    'torn-burst': beyond(CAUSAL, 'A crash cuts a burst of checkpoints short', {
+      rules: mutants.TornBurst,
+      program: 'w y, w x | r x, r y | r x',
+      faults: CRASH,
+    }),
+    'too-many-failures': beyond(
+      'object-survives',
+      'An owner and its only backup both fail, while a majority stays up',
+      {
+        params: { nodes: 5, objects: 1, operations: 1 },
+        faults: { crashes: 2 },
+      },
+    ),
+  }),
 });

@@ -1,6 +1,6 @@
 // Each mutant leaves out one thing that the protocol needs.
 
-import { merge } from '../../shared/vector.js';
+import { merge } from '../../../checker/kit/index.js';
 import { Rules } from './rules.js';
 import type { Process, Replica, Request, Update } from './types.js';
 

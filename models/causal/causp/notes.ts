@@ -1,7 +1,7 @@
 // The lemmas speak of clocks and copies, which an application never sees. These notes put them into the history.
 
 import type { History, Observed } from '../../../checker/index.js';
-import type { Vector } from '../../shared/vector.js';
+import type { Vector } from '../../../checker/kit/index.js';
 import type { Process } from './types.js';
 
 /** A process at the end of an access. */

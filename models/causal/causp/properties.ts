@@ -1,17 +1,8 @@
 // What the paper claims of CAUSp.
 
-import {
-  atEnd,
-  consistency,
-  terminates,
-  type Faults,
-  type HistoryProperty,
-  type Observed,
-  type Property,
-  type World,
-} from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { keyNames } from '../../shared/registers.js';
+import { atEnd, consistency, terminates } from '../../../checker/index.js';
+import type { Faults, HistoryProperty, Observed, Property, World } from '../../../checker/index.js';
+import { keyNames, sometimesIf } from '../../../checker/kit/index.js';
 import { LEMMAS } from './lemmas.js';
 import type { Causp, Params } from './types.js';
 
@@ -62,12 +53,11 @@ function objectsSurvive(world: World<Causp>, { objects, backups }: Params): true
 function witnesses({ nodes, objects, backups, operations, pattern }: Params, faults: Faults): Record<string, Property> {
   if (pattern !== '' || operations < 2) return {};
   const recovers = faults.crashes > 0 && backups > 0;
-  const possible = {
+  return sometimesIf({
     'ownership-moves': true,
     'checkpoint-is-read': backups > 0,
     'copy-is-invalidated': objects > 1 && nodes > backups + 1,
     'written-value-is-recovered': recovers,
     'request-is-lost': recovers,
-  };
-  return witnessesOf(possible);
+  });
 }

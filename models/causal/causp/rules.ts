@@ -1,13 +1,66 @@
 // The rules of CAUSp. Line numbers are those of the paper's Fig. 1.
 
-import type { NodeView } from '../../../checker/index.js';
-import { writtenValue } from '../../shared/registers.js';
-import { atMost, increment, merge, precedes, type Vector } from '../../shared/vector.js';
+import type { Identity } from '../../../checker/index.js';
+import { atMost, increment, merge, precedes, writtenValue, zeroVector } from '../../../checker/kit/index.js';
+import type { Actions, Handlers, RoleRules, Vector } from '../../../checker/kit/index.js';
 import { noteAccess, noteRecovery } from './notes.js';
-import type { Ack, Causp, Params, Process, Replica, Request, Update } from './types.js';
+import type { Ack, Causp, Directory, Params, Process, Replica, Request, State, Update, View } from './types.js';
 
-export class Rules {
-  constructor(protected readonly params: Params) {}
+export class Rules implements RoleRules<Causp> {
+  constructor(
+    protected readonly params: Params,
+    private readonly directory: Directory,
+  ) {}
+
+  initialState({ id, all }: Identity): State {
+    const clock = zeroVector(all.length);
+    const replicas: State['replicas'] = {};
+    for (const [key, { owner, backups }] of Object.entries(this.directory)) {
+      if (id === owner) replicas[key] = { status: 'WR', value: 0, stamp: clock };
+      if (backups.includes(id)) replicas[key] = { status: 'C', value: 0, stamp: clock };
+    }
+    return { clock, replicas, dirty: new Set(), position: 0, fault: null };
+  }
+
+  handlers(): Handlers<Causp> {
+    return {
+      R_REQ: this.onRequest,
+      W_REQ: this.onRequest,
+      UPD: this.onUpdate,
+      ACK: this.onAck,
+      MOVED: (node, _, from) => this.onNoAnswer(node, from),
+    };
+  }
+
+  actions(): Actions<Causp> {
+    const actions: Actions<Causp> = {
+      access: { when: (node) => !node.state.fault && !this.done(node), run: this.access },
+      'ask again': { when: this.canAskAgain, run: this.access },
+    };
+    for (const key of Object.keys(this.directory))
+      actions[`recover ${key}`] = {
+        when: (node) => this.mayRecover(node, key),
+        run: (node) => this.recover(node, key),
+      };
+    return actions;
+  }
+
+  /** A request may reach the new owner before the ACK that makes it so, and then waits. */
+  accepts(node: View, message: Causp['message']): boolean {
+    if (message.type !== 'R_REQ' && message.type !== 'W_REQ') return true;
+    const { key } = message;
+    const { fault, replicas } = node.state;
+    return fault?.key !== key || replicas[key]?.status === 'WR' || node.cell(key).owner !== node.id;
+  }
+
+  notice(node: Process, crashed: string): void {
+    this.onNoAnswer(node, crashed);
+    node.reach('request-is-lost');
+  }
+
+  done(node: View): boolean {
+    return !node.hasOperation(node.state.position);
+  }
 
   // Accesses
 
@@ -69,6 +122,11 @@ export class Rules {
     const asked = node.isUp(owner) ? owner : null;
     node.state.fault = { key: request.key, asked };
     if (asked) node.send(asked, request);
+  }
+
+  private canAskAgain(node: View): boolean {
+    const { fault } = node.state;
+    return fault?.asked === null && node.isUp(node.cell(fault.key).owner);
   }
 
   private complete(node: Process, kind: 'read' | 'write', key: string): void {
@@ -135,9 +193,14 @@ export class Rules {
     dirty.delete(key);
   }
 
-  /** §4 counts a recovery as a read, and a process is sequential (§2.1), so it first gets the answer that it awaits. */
-  mayRecover({ state }: NodeView<Causp>): boolean {
-    return this.params.recoverDuringFault || !state.fault?.asked;
+  /** §3.3: when the owner has failed, the directory elects the first backup that is available. */
+  private mayRecover(node: View, key: string): boolean {
+    // §4 counts a recovery as a read, and a process is sequential (§2.1), so it first gets the answer that it awaits.
+    if (node.state.fault?.asked && !this.params.recoverDuringFault) return false;
+    const status = node.state.replicas[key]?.status;
+    if (status !== 'C' && status !== 'ROC') return false;
+    const { owner, backups } = node.cell(key);
+    return !node.isUp(owner) && backups.find((id) => node.isUp(id)) === node.id;
   }
 
   /** §3.3: the elected backup makes its checkpoint the master. */

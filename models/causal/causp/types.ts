@@ -1,8 +1,7 @@
-// What a CAUSp process stores and sends (§3.1).
+// What a CAUSp process stores and sends (§3.1), and the model's parameters.
 
-import type { Node } from '../../../checker/index.js';
-import type { Access } from '../../shared/registers.js';
-import type { Vector } from '../../shared/vector.js';
+import type { Node, NodeView } from '../../../checker/index.js';
+import { param, programParam, type Access, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
 
 /** A process's copy of one object. An object of which it has none is in the paper's state INV. */
 export interface Replica {
@@ -49,31 +48,22 @@ export interface Causp {
 }
 
 export type Process = Node<Causp>;
+export type View = NodeView<Causp>;
 
-/** With all of these off, the rules are those of Fig. 1. */
-export interface Repairs {
-  /** Also invalidate a copy whose stamp is concurrent with the one received. */
-  invalidateConcurrent: boolean;
-  /** Advance the clock on a write request, as on a read request. */
-  tickOnTransfer: boolean;
-  /** A write fault learns the owner's clock and invalidates, as a read fault does. The prose of §3 suggests it. */
-  fetchOnWrite: boolean;
-}
+/** With the last three off, the rules are those of Fig. 1. */
+export const PARAMS = {
+  nodes: param(3, 'Processes', { min: 2 }),
+  objects: param(2, 'Shared objects', { min: 1 }),
+  backups: param(1, "Checkpoint replicas of each object: the paper's nr_min"),
+  operations: param(5, 'The most accesses of all processes together'),
+  pattern: programParam(),
+  links: param('fifo', 'Whether links keep order. The paper does not say', ['fifo', 'unordered']),
+  recoverDuringFault: param(false, 'A backup may become an owner while one of its own requests is under way'),
+  lemmas: param(false, 'Records clocks and copies in the history, and checks the lemmas on them'),
+  initialValuesAreWrites: param(true, 'Off, a read of an initial value is never stale: Definition 3 to the letter'),
+  invalidateConcurrent: param(false, 'Repair: also invalidate a copy whose stamp is concurrent with the one received'),
+  tickOnTransfer: param(false, 'Repair: advance the clock on a write request, as on a read request'),
+  fetchOnWrite: param(false, "Repair: a write fault learns the owner's clock and invalidates, as §3's prose suggests"),
+};
 
-export interface Params extends Repairs {
-  nodes: number;
-  objects: number;
-  /** The paper's nr_min. */
-  backups: number;
-  /** Of all processes together. */
-  operations: number;
-  /** A pattern of programs, in place of all programs. */
-  pattern: string;
-  links: 'fifo' | 'unordered';
-  /** A backup may become an owner while one of its own requests is under way. The paper does not say. */
-  recoverDuringFault: boolean;
-  /** Records clocks and copies in the history, and checks the lemmas on them. */
-  lemmas: boolean;
-  /** Off, a read of an initial value is never stale, as in Definition 3 taken to the letter. */
-  initialValuesAreWrites: boolean;
-}
+export type Params = ParamsOf<typeof PARAMS>;

@@ -1,17 +1,19 @@
 import test from 'ava';
 import {
-  afterAccess,
   allTransactions,
-  attemptName,
-  attemptValue,
-  cursorAt,
   isReadOnly,
   keysOf,
   parseTransaction,
-  startedOver,
   transactionName,
   transactionWorkload,
-} from '../../models/shared/transaction-programs.js';
+} from '../../checker/kit/workloads/transactions.js';
+import {
+  afterAccess,
+  attemptName,
+  attemptValue,
+  cursorAt,
+  startedOver,
+} from '../../models/transactions/base/cursor.js';
 
 const keys = ['x', 'y'];
 const names = (shapes) => allTransactions({ keys, ...shapes }).map(transactionName);

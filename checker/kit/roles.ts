@@ -1,0 +1,79 @@
+// Roles from classes. A protocol's rules are methods, so that a mutant is a subclass that overrides one of them.
+
+import type { Action, Identity, Node, NodeView, Role, Types } from '../index.js';
+import { byKey, nodeIds } from './names.js';
+
+type MessageOf<T extends Types> = NonNullable<T['message']>;
+type MessageType<T extends Types> = MessageOf<T>['type'];
+
+/** A handler for every type of message, or for every one of `Received`. A table that lacks one does not compile. */
+export type Handlers<T extends Types, Received extends MessageType<T> = MessageType<T>> = {
+  [Type in Received]: (node: Node<T>, message: Extract<MessageOf<T>, { type: Type }>, from: string) => void;
+};
+
+export type Actions<T extends Types> = Record<string, Action<T>>;
+
+/** What `roleOf` looks for in an object. The tables may name its methods without binding them. */
+export interface RoleRules<T extends Types> {
+  initialState(node: Identity): T['state'];
+  initialDisk?(node: Identity): NonNullable<T['disk']>;
+  handlers?(): Role<T>['on'];
+  /** Gets every message in place of its handler, and passes it on with `dispatch`. */
+  receive?(node: Node<T>, message: MessageOf<T>, from: string): void;
+  accepts?(node: NodeView<T>, message: MessageOf<T>, from: string): boolean;
+  actions?(): Actions<T>;
+  timers?(): Actions<T>;
+  restart?(node: Node<T>): void;
+  notice?(node: Node<T>, about: string): void;
+  done?(node: NodeView<T>): boolean;
+  readonly crashes?: Role<T>['crashes'];
+}
+
+/** The role that these rules describe. A member of `changes` replaces the role's own. */
+export function roleOf<T extends Types>(rules: RoleRules<T>, changes: Partial<Role<NoInfer<T>>> = {}): Role<T> {
+  if (typeof rules?.initialState !== 'function')
+    throw new Error('roleOf takes an object with an "initialState" method. Pass new Rules(…), and not the class.');
+  const handlers = rules.handlers?.() ?? {};
+  const on = rules.receive ? byKey(Object.keys(handlers), () => rules.receive) : handlers;
+  // An action that the bounds rule out is left out, so that it is not reported as a rule that never fired.
+  const actions = Object.entries(rules.actions?.() ?? {}).filter(([, action]) => action?.limit !== 0);
+  const { initialState: state, initialDisk: disk, accepts, restart, notice, done } = rules;
+  return {
+    ...bound(rules, { state, disk, accepts, restart, notice, done }),
+    on: bound(rules, on),
+    actions: bound(rules, Object.fromEntries(actions)),
+    timers: bound(rules, rules.timers?.() ?? {}),
+    crashes: rules.crashes,
+    ...changes,
+  };
+}
+
+/** A table of handlers or actions whose functions run as methods of `owner`. What is bound already stays as it is. */
+export function bound<Table extends object>(owner: object, table: Table): Table {
+  const bind = (member: unknown): unknown => {
+    if (typeof member === 'function') return member.bind(owner);
+    return typeof member === 'object' && member !== null ? bound(owner, member) : member;
+  };
+  return Object.fromEntries(Object.entries(table).map(([name, member]) => [name, bind(member)])) as Table;
+}
+
+/** Runs the handler of a message within this step: for a message to the node itself, or one that was put by. */
+export function dispatch<T extends Types>(
+  rules: { handlers(): object },
+  node: Node<T>,
+  message: MessageOf<T>,
+  from: string,
+): void {
+  const handlers = rules.handlers() as Record<string, (node: Node<T>, message: MessageOf<T>, from: string) => void>;
+  if (!Object.hasOwn(handlers, message.type))
+    throw new Error(`no handler takes a message of type "${message.type}". Add one to "handlers".`);
+  handlers[message.type].call(rules, node, message, from);
+}
+
+/** A protocol's `nodes`: so many, named P1, P2, …, or those named, with one role or each with its own. */
+export function replicas<T extends Types>(
+  nodes: number | readonly string[],
+  role: Role<T> | ((id: string) => Role<T>),
+): Record<string, Role<T>> {
+  return byKey(typeof nodes === 'number' ? nodeIds(nodes) : nodes, typeof role === 'function' ? role : () => role);
+}
