@@ -1,12 +1,12 @@
 // Restates the surviving history as operations for the consistency checkers.
 
-import { checkShape } from '../../support/shape.js';
+import { checkArity, checkShape } from '../../support/shape.js';
 import { judgeConsistency } from '../consistency/index.js';
 import { type Access, type Body, LEVELS, type Level, type Operation } from '../consistency/operation.js';
 import { unknownName } from '../../support/unknown-name.js';
-import { type Entry, HOLDS, idOf, nonsense, stampOf } from './entry.js';
+import { type Entry, HOLDS, idOf, nonsense, ofKind, stampOf } from './entry.js';
 import type { HistoryProperty, Observed, Value } from './observation.js';
-import { INITIAL, type Initial, initialOf } from './options.js';
+import { INITIAL, type Initial, checkedLockOf, initialOf } from './options.js';
 import { type Run, isSettled, runOf } from './run.js';
 import { accessNeeds, summarisable } from './summary.js';
 import { LoneAccesses, type Unit, splitOutcome, unitsOf } from './transactions.js';
@@ -31,6 +31,7 @@ export interface ConsistencyOptions {
 
 /** The history that survives the rollbacks is consistent at `level`. */
 export function consistency(level: Level, options: ConsistencyOptions = {}): HistoryProperty {
+  checkArity('consistency', arguments.length, 2);
   if (!LEVELS.includes(level)) throw unknownName('consistency level', String(level), LEVELS);
   checkShape('the options of consistency', options, {
     initial: INITIAL,
@@ -41,15 +42,17 @@ export function consistency(level: Level, options: ConsistencyOptions = {}): His
     budget: 'index',
   });
   const initial = initialOf(options.initial);
+  const lockOf = options.lockOf && checkedLockOf(options.lockOf);
   const realTime = level === 'linearizable' || level === 'strict-serializable';
   const transactional = level === 'serializable' || level === 'strict-serializable';
   const synchronised = level === 'release' || level === 'entry';
   // Every prefix of a linearizable history is linearizable, so a prefix can be judged as if it were the whole.
-  const whileRunning = { ...options, level, initial, ended: level === 'linearizable' };
+  const whileRunning = { ...options, level, initial, lockOf, ended: level === 'linearizable' };
   const atEnd = { ...whileRunning, ended: true };
   return summarisable(accessNeeds(...(synchronised ? SYNCHRONISING : [])), {
     kind: 'history',
     realTime,
+    concerns: synchronised && options.races !== 'allow' ? ofKind('read', 'write') : ofKind('read'),
     judge(history) {
       const run = runOf(history);
       if (!isSettled(history)) return HOLDS;

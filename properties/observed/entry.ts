@@ -39,6 +39,11 @@ export function is<K extends Kind>(entry: Entry, kind: K): entry is Entry<K> {
   return entry.seen.kind === kind;
 }
 
+/** For `concerns`. */
+export function ofKind(...kinds: Kind[]): (seen: Observed) => boolean {
+  return ({ kind }) => kinds.includes(kind);
+}
+
 export function isOperation(entry: Entry): boolean {
   return OPERATIONS.has(entry.seen.kind);
 }

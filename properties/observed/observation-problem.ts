@@ -4,13 +4,11 @@ import { unknownName } from '../../support/unknown-name.js';
 import type { Observation } from './observation.js';
 
 const isId = (given: unknown): boolean => typeof given === 'string' || Number.isFinite(given);
+export const isValue = (given: unknown): boolean => isId(given) || given === null || typeof given === 'boolean';
 
 const ID = satisfying('a string or a finite number', isId);
 const POINT = satisfying("a checkpoint's id, or null for the initial state", (given) => given === null || isId(given));
-export const VALUE = satisfying(
-  'a string, a finite number, a boolean or null',
-  (given) => isId(given) || given === null || typeof given === 'boolean',
-);
+export const VALUE = satisfying('a string, a finite number, a boolean or null', isValue);
 
 const value = required(VALUE);
 

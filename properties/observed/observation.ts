@@ -55,7 +55,13 @@ export type Observation =
   /** Any plain data, for a claim of the model's own. */
   | { kind: 'note'; name: string; value?: unknown };
 
-export type Observed = (Observation | { kind: 'crash' } | { kind: 'restart' }) & {
+type Crash = {
+  kind: 'crash';
+  /** For a kill: the next turn of each lock that had been taken again while this node held it. */
+  lockTurns?: Readonly<Record<string, number>>;
+};
+
+export type Observed = (Observation | Crash | { kind: 'restart' }) & {
   /** How many earlier observations, of those for which `orderedWith` gives the same name, have ended a turn. */
   turn?: number;
   /** Smaller for what happened earlier, on any node. Present only when a property sets `realTime`. */
@@ -79,6 +85,8 @@ export interface HistoryProperty {
    * states but skips others, so it would miss a violation that a later observation mends.
    */
   judge(history: History): Judgement;
+  /** Whether this observation puts the property to the test. If none in any run does, the result says so. */
+  concerns?(seen: Observed): boolean;
 }
 
 /** Observations that get the same name are stamped with turns. Each such order costs states and reduction. */

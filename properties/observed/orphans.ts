@@ -1,7 +1,7 @@
-import { checkShape } from '../../support/shape.js';
+import { checkArity, checkShape } from '../../support/shape.js';
 import type { Judgement, Violation } from '../verdict.js';
 import { describe } from './describe.js';
-import { type Entry, HOLDS, is, link, named, violated } from './entry.js';
+import { type Entry, HOLDS, is, link, named, ofKind, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
 import { INITIAL, type Initial, initialOf } from './options.js';
 import { type Run, runOf, timelineOf } from './run.js';
@@ -9,10 +9,12 @@ import { ALL_BUT_NOTES, summarisable } from './summary.js';
 
 /** No surviving receive has an undone send, and no surviving read returns a value that only undone writes wrote. */
 export function noOrphans(options: { initial?: Initial } = {}): HistoryProperty {
+  checkArity('noOrphans', arguments.length, 1);
   checkShape('the options of noOrphans', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
+    concerns: ofKind('rollback'),
     judge(history) {
       const run = runOf(history);
       // An orphan may yet be rolled back itself.

@@ -1,8 +1,8 @@
 // The outside world cannot be rolled back, so what it got must be what the surviving run produced.
 
-import { checkShape } from '../../support/shape.js';
+import { checkArity, checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
-import { type Entry, HOLDS, byTurn, is, link, named, nonsense, violated } from './entry.js';
+import { type Entry, HOLDS, byTurn, is, link, named, nonsense, ofKind, violated } from './entry.js';
 import type { History, HistoryProperty } from './observation.js';
 import { isSettled, runOf } from './run.js';
 import { summarisable } from './summary.js';
@@ -17,12 +17,14 @@ interface Stream {
  * none missing. With `complete: false` the outputs may stop short.
  */
 export function exactlyOnceOutput(options: { complete?: boolean } = {}): HistoryProperty {
+  checkArity('exactlyOnceOutput', arguments.length, 1);
   checkShape('the options of exactlyOnceOutput', options, { complete: 'boolean' });
   const { complete = true } = options;
   return summarisable(
     { kinds: ['produce', 'output'] },
     {
       kind: 'history',
+      concerns: complete ? ofKind('produce', 'output') : ofKind('output'),
       judge(history) {
         const run = runOf(history);
         if (!isSettled(history)) return HOLDS;

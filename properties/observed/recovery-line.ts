@@ -1,9 +1,9 @@
 // A cut gives each node a past. It is consistent when every message received in it was sent in it, and complete when
 // every message sent in it is received or logged in it, once. Committed lines and the surviving run are both cuts.
 
-import { checkShape } from '../../support/shape.js';
+import { checkArity, checkShape } from '../../support/shape.js';
 import type { Judgement, Violation } from '../verdict.js';
-import { type Entry, HOLDS, byTurn, is, link, named, nonsense, violated } from './entry.js';
+import { type Entry, HOLDS, byTurn, is, link, named, nonsense, ofKind, violated } from './entry.js';
 import type { CheckpointId, History, HistoryProperty } from './observation.js';
 import { lineOfRollbacks, orphaned, undoerOf } from './orphans.js';
 import { type Run, isSettled, runOf, timelineOf } from './run.js';
@@ -27,8 +27,11 @@ type Fault =
 
 type Line = Map<string, Entry<'checkpoint'> | null>;
 
+const TESTED_BY = { committed: ['commit-line'], surviving: ['send'], both: ['commit-line', 'send'] } as const;
+
 /** No orphan, lost or duplicated message. */
 export function recoveryLineConsistency(options: RecoveryLineOptions = {}): HistoryProperty {
+  checkArity('recoveryLineConsistency', arguments.length, 1);
   checkShape('the options of recoveryLineConsistency', options, {
     judge: ['committed', 'surviving', 'both'],
     mayLose: ['none', 'in-flight', 'any'],
@@ -36,6 +39,7 @@ export function recoveryLineConsistency(options: RecoveryLineOptions = {}): Hist
   const { judge = 'both', mayLose = 'none' } = options;
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
+    concerns: ofKind(...TESTED_BY[judge]),
     judge(history) {
       const committed = judge === 'surviving' ? HOLDS : judgeCommittedLines(runOf(history), mayLose === 'any');
       return judge === 'committed' || committed !== HOLDS ? committed : judgeSurvivingRun(history, mayLose);

@@ -1,18 +1,20 @@
 // Claims about the rollbacks themselves. No later observation takes a rollback back, so each is judged at once.
 
-import { checkShape } from '../../support/shape.js';
+import { checkArity, checkShape } from '../../support/shape.js';
 import { InputError } from '../../support/input-error.js';
 import type { Judgement } from '../verdict.js';
 import { describe } from './describe.js';
-import { type Entry, HOLDS, is, isOperation, link, named, violated } from './entry.js';
+import { type Entry, HOLDS, is, isOperation, link, named, ofKind, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
 import { runOf } from './run.js';
 import { ALL_BUT_NOTES, summarisable } from './summary.js';
 
 /** Each operation of a replay is the one that stood at that place before, with the same value or message. */
 export function replayEquivalence(): HistoryProperty {
+  checkArity('replayEquivalence', arguments.length, 0);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
+    concerns: (seen) => seen.kind === 'rollback' && seen.replay === true,
     judge(history) {
       const divergence = runOf(history).find((timeline) => timeline.divergence)?.divergence;
       if (!divergence) return HOLDS;
@@ -33,11 +35,13 @@ export function replayEquivalence(): HistoryProperty {
 
 /** No rollback goes back over more than so many checkpoints, or operations, whether or not it then replays them. */
 export function rollbackDistance(most: { checkpoints?: number; operations?: number }): HistoryProperty {
+  checkArity('rollbackDistance', arguments.length, 1);
   checkShape('the options of rollbackDistance', most, { checkpoints: 'index', operations: 'index' });
   if (most.checkpoints === undefined && most.operations === undefined)
     throw new InputError('rollbackDistance needs a bound, such as { checkpoints: 1 } or { operations: 4 }.');
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
+    concerns: ofKind('rollback'),
     judge(history) {
       for (const { node, rollbacks } of runOf(history)) {
         for (const { entry, passed } of rollbacks) {
@@ -67,8 +71,10 @@ function tooFar(node: string, rollback: Entry, passed: Entry[], what: string, mo
 
 /** A node rolls back only when it has crashed and has done no operation since. */
 export function survivorsNeverRollBack(): HistoryProperty {
+  checkArity('survivorsNeverRollBack', arguments.length, 0);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
+    concerns: ofKind('crash', 'rollback'),
     judge(history) {
       for (const { node, entries } of runOf(history)) {
         let recovering = false;

@@ -1,10 +1,10 @@
 // Durability and atomicity of what `stored` reports. Each can fail without the other: storage that is empty is atomic,
 // and storage that holds an aborted write to an otherwise unwritten key has lost nothing.
 
-import { checkShape } from '../../support/shape.js';
+import { checkArity, checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
 import { showValue } from './describe.js';
-import { HOLDS, is, link, named, violated } from './entry.js';
+import { HOLDS, is, link, named, ofKind, violated } from './entry.js';
 import type { HistoryProperty, Value } from './observation.js';
 import { INITIAL, type Initial, initialOf } from './options.js';
 import { runOf } from './run.js';
@@ -16,11 +16,13 @@ const MOST_ORDERS_TRIED = 100_000;
 
 /** For each key, storage holds a write that no promised write comes after. */
 export function durability(options: { initial?: Initial } = {}): HistoryProperty {
+  checkArity('durability', arguments.length, 1);
   checkShape('the options of durability', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(accessNeeds('stored'), {
     kind: 'history',
     realTime: true,
+    concerns: ofKind('stored'),
     judge(history) {
       const run = runOf(history);
       for (const snapshot of snapshotsOf(run, unitsOf(run, 'entries'), initial)) {
@@ -64,11 +66,13 @@ function lostWrite({ stored, writers, precedes }: Snapshot, key: string, value: 
 
 /** A transaction has one outcome, and storage holds the result of whole transactions, none of them aborted. */
 export function atomicity(options: { initial?: Initial } = {}): HistoryProperty {
+  checkArity('atomicity', arguments.length, 1);
   checkShape('the options of atomicity', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(accessNeeds('stored'), {
     kind: 'history',
     realTime: true,
+    concerns: ofKind('stored', 'commit', 'abort'),
     judge(history) {
       const run = runOf(history);
       const units = unitsOf(run, 'entries');

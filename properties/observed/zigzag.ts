@@ -3,9 +3,10 @@
 // that push a node back, one after another, form a zigzag path, so a checkpoint that pushes its own node behind itself
 // lies on a Z-cycle (Netzer and Xu, "Necessary and Sufficient Conditions for Consistent Global Snapshots", 1995).
 
+import { checkArity } from '../../support/shape.js';
 import { unknownName } from '../../support/unknown-name.js';
 import type { Judgement } from '../verdict.js';
-import { type Entry, HOLDS, type Link, is, link, named, violated } from './entry.js';
+import { type Entry, HOLDS, type Link, is, link, named, ofKind, violated } from './entry.js';
 import type { CheckpointId, History, HistoryProperty } from './observation.js';
 import { type Run, isSettled, runOf } from './run.js';
 import { ALL_BUT_NOTES, summarisable } from './summary.js';
@@ -66,8 +67,10 @@ export function uselessCheckpoints(history: History): { node: string; id: Checkp
 
 /** No surviving checkpoint lies on a Z-cycle. */
 export function noUselessCheckpoints(): HistoryProperty {
+  checkArity('noUselessCheckpoints', arguments.length, 0);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
+    concerns: ofKind('checkpoint'),
     judge(history) {
       const run = runOf(history);
       const cycles = isSettled(history) ? zigzagCycles(run) : [];

@@ -70,7 +70,8 @@ export function locksExclude(events, crashReleases) {
   const holds = (acquire, time) => {
     const later = standing.filter((e) => e.node === acquire.node && e.time > acquire.time);
     const next = later.find((e) => e.lock === acquire.lock);
-    if (next?.kind !== 'release' && crashReleases && later.some((e) => e.kind === 'crash')) return false;
+    const death = next?.kind !== 'release' && crashReleases && later.find((e) => e.kind === 'crash');
+    if (death) return death.killed && acquire.time < time && time < death.time;
     return acquire.time < time && time < (next?.time ?? Infinity);
   };
   const acquires = only('acquire', standing);

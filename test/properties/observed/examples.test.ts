@@ -93,6 +93,9 @@ const CASES = [
   [replayEquivalence(), 'p: r.x=0 r.y=0 crash restart replay0 r.x=0 resume r.y=1', HOLDS],
   [mutualExclusion(), 'p: acq.A q: acq.A p: rel.A', /p and q held lock A at once/],
   [mutualExclusion(), 'p: acq.A crash q: acq.A rel.A', HOLDS],
+  [mutualExclusion(), 'p: acq.A killed q: acq.A rel.A', HOLDS],
+  [mutualExclusion(), 'p: acq.A q: acq.A p: killed', /q's acq\(A\) came after p's acq\(A\), and before p's crash/],
+  [mutualExclusion(), 'p: share.A q: share.A rel.A p: killed q: acq.A', HOLDS],
   [mutualExclusion(), 'p: acq.A rel.A q: acq.A p: crash restart replay0 acq.A rel.A', HOLDS],
   [mutualExclusion(), 'p: acq.A crash q: acq.A rel.A p: restart replay0 acq.A', /p had not released it/],
   [
@@ -155,6 +158,26 @@ for (const [i, [property, run, reason]] of CASES.entries()) {
   });
 }
 
+test('every property says which observations put it to the test', (t) => {
+  for (const [property, tested, untested] of [
+    [consistency('causal'), 'r.x=0', 'w.x=1'],
+    [consistency('release'), 'w.x=1', 'acq.A'],
+    [mutualExclusion(), 'acq.A', 'r.x=0'],
+    [durability(), 'stored.x=0', 'commit'],
+    [atomicity(), 'commit', 'begin'],
+    [exactlyOnceOutput(), 'produce=1', 'crash'],
+    [exactlyOnceOutput({ complete: false }), 'output=1', 'produce=1'],
+    [lines(), '!a>q', 'C1'],
+    [lines({ judge: 'committed' }), 'line.p=1', '!a>q'],
+    [noOrphans(), 'back0', '?a'],
+    [replayEquivalence(), 'replay0', 'back0'],
+    [rollbackDistance({ operations: 1 }), 'back0', 'C1'],
+    [survivorsNeverRollBack(), 'crash', 'C1'],
+    [observed.noUselessCheckpoints(), 'C1', '!a>q'],
+  ])
+    t.deepEqual([tested, untested].map(observationOf).map(property.concerns), [true, false], tested);
+});
+
 test('a bad line is reported at its commit, with the line and the edges', (t) => {
   const { verdict, line, chain } = judge(lines(), 'p: T1 !a>q q: ?a T1 p: line.p=1,q=1', { ended: false });
   t.is(verdict, 'violated');
@@ -199,6 +222,12 @@ test('a wrong option is an input error that offers the fix', (t) => {
     [() => consistency('casual'), /Did you mean "causal"/],
     [() => consistency('causal', { uniqeValues: true }), /Did you mean "uniqueValues"/],
     [() => lines({ mayLose: true }), /must be "none" or "in-flight" or "any"/],
+    [() => replayEquivalence({ strict: true }), /replayEquivalence\(\) takes no arguments, but it was given 1/],
+    [() => consistency('causal', {}, { uniqueValues: true }), /at most 2 arguments/],
+    [() => mutualExclusion([]), /must be an object, but it is an array/],
+    [() => durability({ initial: NaN }), /finite number/],
+    [() => judge(consistency('causal', { initial: () => {} }), 'p: r.x=0'), /"initial" returns for "x" must be/],
+    [() => judge(consistency('entry', { lockOf: () => 1 }), 'p: w.x=1 q: r.x=1'), /"lockOf" returns for "x" must be/],
     [() => rollbackDistance({}), /needs a bound/],
     [() => rollbackDistance(2), /must be an object/],
     [() => observed.latestRecoveryLine(historyOf(''), ['pp']), /Did you mean "p"/],

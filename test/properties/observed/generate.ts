@@ -38,8 +38,8 @@ function play(menu, numbers, names, unique) {
       written[key].push(unique ? written[key].length : pick([0, 1, 1, 2, 2]));
       return `w.${key}=${written[key].at(-1)}`;
     };
-    const crash = () => {
-      say('crash');
+    const crash = (word = 'crash') => {
+      say(word);
       say('restart');
       node.done = [...node.done, ...node.todo, 'crash'];
       node.todo = [];
@@ -96,6 +96,7 @@ function play(menu, numbers, names, unique) {
       },
       stored: () => say(`stored.${['x', 'y'].map((k) => `${k}=${pick([...written[k], written[k].at(-1)])}`)}`),
       crash,
+      kill: () => crash('killed'),
       back: () => goBack('back'),
       replay: () => {
         crash();

@@ -31,6 +31,7 @@ const agrees = test.macro({
       const judgement = judge(property, events);
       if (judgement.verdict !== (definition(events) ? 'holds' : 'violated'))
         return t.fail(`${judgement.verdict}: ${run}`);
+      if (judgement.verdict === 'violated' && !events.some(property.concerns)) return t.fail(`no concern: ${run}`);
       if (seen[judgement.verdict]++ < 50 && judgement.verdict === 'violated')
         assertBlamesRealObservations(t, judgement, events);
     }
@@ -65,6 +66,15 @@ for (const crashReleases of [true, false]) {
     `lock lock lock lock lock ${RECOVERY}`,
   );
 }
+for (const others of ['', ' crash', ` lock lock ${RECOVERY}`])
+  test(
+    `mutual exclusion, with kills${others}`,
+    agrees,
+    observed.mutualExclusion(),
+    (events) => by.locksExclude(events, true),
+    `lock lock kill kill${others}`,
+    { count: 600 },
+  );
 for (const mayLose of ['none', 'in-flight', 'any']) {
   const lines = (judge) => observed.recoveryLineConsistency({ judge, mayLose });
   test(
@@ -224,7 +234,7 @@ const staysViolated = test.macro({
   },
 });
 
-test('mutual exclusion', staysViolated, observed.mutualExclusion(), `lock lock lock lock ${RECOVERY}`);
+test('mutual exclusion', staysViolated, observed.mutualExclusion(), `lock lock lock lock kill ${RECOVERY}`);
 test(
   'locks held through a crash',
   staysViolated,

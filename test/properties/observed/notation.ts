@@ -1,5 +1,6 @@
 // A run is written in the order in which it happened. "p:" switches to node p, and each other word is an observation.
 
+import { lockTurnsOf, recordedAs } from '../../../properties/observed/kill.js';
 import { endsTurn, orderedWith } from '../../../properties/observed/observation.js';
 
 const point = (id) => (id === '0' ? null : Number(id));
@@ -25,6 +26,7 @@ const WORDS = [
   ],
   [/^(produce|output)=(\d+)(?:@(\d+))?$/, (kind, value, at) => ({ kind, value: +value, ...(at && { position: +at }) })],
   [/^stored\.(.+)$/, (values) => ({ kind: 'stored', values: pairs(values, Number) })],
+  [/^killed$/, () => ({ kind: 'crash', killed: true })],
   [/^(crash|restart|resume|start-commit)$/, (kind) => ({ kind })],
 ];
 
@@ -44,8 +46,10 @@ export function eventsOf(text) {
     else {
       const seen = observationOf(word);
       const order = orderedWith(seen);
+      const turns = lockTurnsOf(Object.fromEntries([...counts].map(([name, last]) => [name, last + 1])));
+      const record = events.filter((event) => event.node === node);
       events.push({
-        ...seen,
+        ...(seen.killed ? recordedAs(record, { ...seen, lockTurns: turns }) : seen),
         ...(order && { turn: endsTurn(seen) ? take(order) : (counts.get(order) ?? -1) + 1 }),
         time: events.length,
         node,
@@ -60,7 +64,7 @@ export function historyOf(run, { ended = true, mayRollBack = true, realTime = fa
   const nodes = { p: [], q: [], r: [] };
   for (const event of typeof run === 'string' ? eventsOf(run) : run) {
     const seen = { ...event };
-    for (const field of ['node', 'index', ...(realTime ? [] : ['time'])]) delete seen[field];
+    for (const field of ['node', 'index', 'killed', ...(realTime ? [] : ['time'])]) delete seen[field];
     nodes[event.node].push(Object.freeze(seen));
   }
   return Object.freeze({ nodes, ended, mayRollBack });

@@ -55,7 +55,12 @@ for (const level of LEVELS) {
   test(`${level} consistency`, keepsVerdicts, observed.consistency(level), `read guess write cut ${more ?? 'read'}`);
 }
 for (const crashReleases of [true, false])
-  test(`mutual exclusion (${crashReleases})`, keepsVerdicts, observed.mutualExclusion({ crashReleases }), 'lock lock');
+  test(
+    `mutual exclusion (${crashReleases})`,
+    keepsVerdicts,
+    observed.mutualExclusion({ crashReleases }),
+    'lock lock kill',
+  );
 test('durability', keepsVerdicts, observed.durability(), 'write both transact cut stored');
 test('atomicity', keepsVerdicts, observed.atomicity(), 'write both transact cut stored');
 test('output', keepsVerdicts, observed.exactlyOnceOutput(), 'produce output');
