@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { snapshotsOf } from '../trace/snapshots.js';
 import type { Trace } from '../trace/trace.js';
-import { CLIENT_SCRIPT } from './html/client.js';
+import { CLIENT_SCRIPT } from './html/client/script.js';
 import { machineFigure, protocolFigure } from './html/figure.js';
 import { inspector, letterChip } from './html/inspector.js';
 import { ACTION_WIDTH, layOut } from './html/layout.js';
