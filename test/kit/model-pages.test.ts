@@ -2,6 +2,8 @@ import test from 'ava';
 import { catalogue } from '../../models/index.js';
 import { readModelPage, withTables } from '../../scripts/model-page.js';
 
+const pages = await Promise.all([...catalogue().values()].map(readModelPage));
+
 const MARKERS = '<!-- parameters -->\n<!-- /parameters -->\n\nBetween.\n\n<!-- variants -->\nold\n<!-- /variants -->\n';
 
 test('the tables give each default, range and verdict, and keep descriptions as text', async (t) => {
@@ -31,8 +33,8 @@ test('a page without markers is refused', async (t) => {
   await t.throwsAsync(withTables('# m\n', { name: 'm' }), { message: /no place for its parameters\. Add <!--/ });
 });
 
-for (const [id, module] of catalogue()) {
-  const { model, page } = await readModelPage(module);
+for (const { model, page } of pages) {
+  const id = model.name;
   if (!page.includes('<!-- parameters -->')) continue;
   test(`${id} describes its parameters and variants, and its page is up to date`, async (t) => {
     for (const name of Object.keys(model.params ?? {})) t.truthy(model.descriptions?.[name], `parameter ${name}`);
