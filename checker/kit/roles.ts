@@ -57,6 +57,9 @@ export function bound<Table extends object>(owner: object, table: Table): Table 
   return Object.fromEntries(Object.entries(table).map(([name, member]) => [name, bind(member)])) as Table;
 }
 
+/** A table does not change, and a protocol may dispatch every message, so each is built once. */
+const tables = new WeakMap<object, object>();
+
 /** Runs the handler of a message within this step: for a message to the node itself, or one that was put by. */
 export function dispatch<T extends Types>(
   rules: { handlers(): object },
@@ -64,7 +67,8 @@ export function dispatch<T extends Types>(
   message: MessageOf<T>,
   from: string,
 ): void {
-  const handlers = rules.handlers() as Record<string, (node: Node<T>, message: MessageOf<T>, from: string) => void>;
+  if (!tables.has(rules)) tables.set(rules, rules.handlers());
+  const handlers = tables.get(rules) as Record<string, (node: Node<T>, message: MessageOf<T>, from: string) => void>;
   if (!Object.hasOwn(handlers, message.type))
     throw new Error(`no handler takes a message of type "${message.type}". Add one to "handlers".`);
   handlers[message.type].call(rules, node, message, from);

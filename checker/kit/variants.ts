@@ -3,7 +3,7 @@
 import type { Variant } from '../index.js';
 
 /** A variant's own rules: a class in place of the model's class, or some of the parts in the model's record of them. */
-export type OtherRules<Rules> = Rules extends abstract new (...args: never[]) => unknown ? Rules : Partial<Rules>;
+export type OtherRules<Rules> = Rules extends CallableFunction | NewableFunction ? Rules : Partial<Rules>;
 
 export interface ModelVariant<P, Rules> extends Omit<Variant<P>, 'build'> {
   rules?: OtherRules<Rules>;

@@ -1,44 +1,43 @@
 // A page's home: Li and Hudak's fixed distributed manager, which admits one miss at a time, with the search for a lost
 // owner of Janssens and Fuchs, §4.3. Suri, Janssens and Fuchs take that search over in their §3.3.
 
-import type { NodeView } from '../../../checker/index.js';
-import type {
-  CoherenceParams,
-  Confirm,
-  Entry,
-  Forward,
-  Member,
-  MemberNode,
-  Message,
-  Miss,
-  Reject,
-  Request,
-  Stamp,
-} from './types.js';
+import { bound, gather, type Handlers } from '../../../checker/kit/index.js';
+import type { CoherenceParams, Confirm, Entry, Forward, Miss, Reject, Request, Stamp } from './types.js';
+import type { Member, MemberNode, MemberView, Message } from './types.js';
 
 export function unknownEntry(): Entry {
   return { owner: null, serving: null, search: null };
 }
 
-export abstract class Manager<Own, Disk extends object> {
-  abstract readonly params: CoherenceParams;
+export class Manager<Own, Disk extends object> {
+  /** `post` may handle a message to the node itself at once, so a rule changes its state before it posts. */
+  constructor(
+    private readonly params: CoherenceParams,
+    private readonly post: (node: MemberNode<Own, Disk>, to: string, message: Message) => void,
+  ) {}
 
-  /** A message to the node itself may be handled at once, so a rule changes its state before it posts. */
-  protected abstract post(node: MemberNode<Own, Disk>, to: string, message: Message): void;
+  handlers(): Handlers<Member<Own, Disk>, 'REQUEST' | 'CONFIRM' | 'REJECT' | 'STAMP'> {
+    return bound(this, {
+      REQUEST: this.onRequest,
+      CONFIRM: this.onConfirm,
+      REJECT: this.onReject,
+      STAMP: this.onStamp,
+    });
+  }
 
-  protected admits(node: NodeView<Member<Own, Disk>>, request: Request, from: string): boolean {
+  admits(node: MemberView<Own, Disk>, request: Request, from: string): boolean {
     const { serving, search } = node.state.home[request.key];
     return (!serving && !search) || request.resent === true || this.isSuperseded(node, request, from);
   }
 
   /** A node that answers a query asks again, so what it asked before its answer is void. */
-  private isSuperseded(node: NodeView<Member<Own, Disk>>, { key, number }: Request, from: string): boolean {
+  private isSuperseded(node: MemberView<Own, Disk>, { key, number }: Request, from: string): boolean {
     if (!this.params.queryAbortsMiss) return false;
     if (from === node.id) return number !== node.state.fault?.number;
     return node.state.home[key].search?.awaited.has(from) ?? false;
   }
 
-  protected onRequest(node: MemberNode<Own, Disk>, request: Request, from: string): void {
+  private onRequest(node: MemberNode<Own, Disk>, request: Request, from: string): void {
     const { key, mode, number, resent } = request;
     const entry = node.state.home[key];
     if (resent && entry.serving && this.isServing(entry, from, number))
@@ -52,12 +51,12 @@ export abstract class Manager<Own, Disk extends object> {
     this.post(node, entry.serving.to, forward);
   }
 
-  protected onConfirm(node: MemberNode<Own, Disk>, { key, number }: Confirm, from: string): void {
+  private onConfirm(node: MemberNode<Own, Disk>, { key, number }: Confirm, from: string): void {
     const entry = node.state.home[key];
     if (this.isServing(entry, from, number)) entry.serving = null;
   }
 
-  protected onReject(node: MemberNode<Own, Disk>, { key, number, requester }: Reject): void {
+  private onReject(node: MemberNode<Own, Disk>, { key, number, requester }: Reject): void {
     if (this.isServing(node.state.home[key], requester, number)) this.search(node, key, { requester, number });
   }
 
@@ -74,13 +73,12 @@ export abstract class Manager<Own, Disk extends object> {
   }
 
   /** The node with the largest timestamp is the owner. */
-  protected onStamp(node: MemberNode<Own, Disk>, { key, number, stamp }: Stamp, from: string): void {
+  private onStamp(node: MemberNode<Own, Disk>, { key, number, stamp }: Stamp, from: string): void {
     const entry = node.state.home[key];
     const { search } = entry;
     if (search?.number !== number) return;
-    search.awaited.delete(from);
     if (stamp > search.stamp) Object.assign(search, { best: from, stamp });
-    if (search.awaited.size > 0 || search.best === null) return;
+    if (!gather(search.awaited, from) || search.best === null) return;
     entry.owner = search.best;
     entry.search = null;
     this.post(node, search.best, { type: 'APPOINT', key, stamp: search.stamp });

@@ -8,7 +8,7 @@ import {
   type NodeState,
   type Property,
 } from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
+import { byKey, sometimesIf } from '../../../checker/kit/index.js';
 import type { CoherenceParams, Member, Page, State } from './types.js';
 
 type Frames<Seen> = [id: string, seen: Seen][];
@@ -20,21 +20,13 @@ export function coherenceClaims<Own>(isLive: (state: State<Own>) => boolean): Re
     fault: (key: string, frames: Frames<Seen>) => string | undefined,
   ): Property {
     return invariant({
-      watch: ({ up, state }: NodeState<Member<Own, object>>): Frames<Seen> =>
-        up && isLive(state) ? Object.entries(state.pages).map(([key, page]) => [key, see(page)]) : [],
+      watch: ({ up, state }: NodeState<Member<Own, object>>): Record<string, Seen> =>
+        up && isLive(state) ? byKey(Object.keys(state.pages), (key) => see(state.pages[key])) : {},
       holds(watched) {
-        const frames = Object.entries(watched).flatMap(([id, pages]) =>
-          pages.map(([key, seen]) => ({ id, key, seen })),
-        );
-        for (const key of new Set(frames.map((frame) => frame.key))) {
-          const ofPage = frames.filter((frame) => frame.key === key);
-          const reason = fault(
-            key,
-            ofPage.map(({ id, seen }) => [id, seen]),
-          );
-          if (reason) return reason;
-        }
-        return true;
+        const live = Object.keys(watched).filter((id) => Object.keys(watched[id]).length > 0);
+        const framesOf = (key: string): Frames<Seen> => live.map((id) => [id, watched[id][key]]);
+        const keys = Object.keys(watched[live[0]] ?? {});
+        return keys.map((key) => fault(key, framesOf(key))).find(Boolean) ?? true;
       },
     });
   }
@@ -82,6 +74,5 @@ export function witnesses(
   own: Record<string, boolean>,
 ): Record<string, Property> {
   if (pattern !== '' || accesses < 2) return {};
-  const possible = { 'copy-is-invalidated': true, 'owner-is-searched': crashes > 0, ...own };
-  return witnessesOf(possible);
+  return sometimesIf({ 'copy-is-invalidated': true, 'owner-is-searched': crashes > 0, ...own });
 }

@@ -1,59 +1,52 @@
 // Sequentially consistent memory by write-invalidation: what requesters, owners and readers do. Section numbers are
 // those of Janssens and Fuchs. A recovery scheme extends this class.
 
-import type { Action, Identity } from '../../../checker/index.js';
-import { byKey, writtenValue, type Access } from '../../shared/registers.js';
+import type { Identity } from '../../../checker/index.js';
+import { byKey, dispatch, gather, writtenValue } from '../../../checker/kit/index.js';
+import type { Access, Actions, Handlers } from '../../../checker/kit/index.js';
 import { Manager, unknownEntry } from './manager.js';
+import type { Appoint, Data, Forward, Invalidate, Invalidated, Message, Query } from './types.js';
 import type {
-  Appoint,
   CoherenceParams,
-  Data,
   Fault,
-  Forward,
-  Invalidate,
-  Invalidated,
   Layout,
   Member,
   MemberNode,
   MemberView,
-  Message,
   Mode,
   Page,
   Pages,
-  Query,
   State,
 } from './types.js';
 
 /** More than any run uses up between two restarts of a node. */
 const NUMBERS_PER_INCARNATION = 100;
 
-export abstract class WriteInvalidate<Own, Disk extends object, Params extends CoherenceParams> extends Manager<
-  Own,
-  Disk
-> {
+export abstract class WriteInvalidate<Own, Disk extends object, Params extends CoherenceParams> {
+  private readonly manager: Manager<Own, Disk>;
+
+  /** `budget` is the most crashes of all nodes together. */
   constructor(
     readonly params: Params,
     readonly layout: Layout,
+    protected readonly budget: number,
   ) {
-    super();
+    this.manager = new Manager(params, (node, to, message) => this.post(node, to, message));
   }
 
-  abstract firstOwn(): Own;
-  abstract firstDisk(node: Identity): Disk;
-  /** `crashes` is the budget of all nodes together. */
-  abstract actions(crashes: number, mayCrash: boolean): Record<string, Action<Member<Own, Disk>>>;
+  abstract initialOwn(): Own;
   abstract restart(node: MemberNode<Own, Disk>): void;
 
   /** Whether the node's pages are current, and not those of a replay. */
   abstract isLive(state: State<Own>): boolean;
 
-  firstState(id: string): State<Own> {
+  initialState({ id }: Identity): State<Own> {
     const homed = Object.keys(this.layout).filter((key) => this.layout[key].home === id);
     const home = byKey(homed, (key) => ({ ...unknownEntry(), owner: this.layout[key].owner }));
-    return { position: 0, pages: this.firstPages(id), home, fault: null, number: 0, own: this.firstOwn() };
+    return { position: 0, pages: this.initialPages(id), home, fault: null, number: 0, own: this.initialOwn() };
   }
 
-  protected firstPages(id: string): Pages {
+  protected initialPages(id: string): Pages {
     return byKey(Object.keys(this.layout), (key): Page => {
       const owner = this.layout[key].owner === id;
       return { value: 0, right: owner ? 'write' : 'none', owner, copyset: owner ? [] : null, stamp: owner ? 1 : 0 };
@@ -67,39 +60,36 @@ export abstract class WriteInvalidate<Own, Disk extends object, Params extends C
     state.number = incarnation * NUMBERS_PER_INCARNATION;
   }
 
+  actions(): Actions<Member<Own, Disk>> {
+    return {
+      access: { when: (node) => !node.state.fault && node.hasOperation(node.state.position), run: this.access },
+    };
+  }
+
+  done(node: MemberView<Own, Disk>): boolean {
+    return this.isLive(node.state) && !node.hasOperation(node.state.position);
+  }
+
   // Messages
 
   accepts(node: MemberView<Own, Disk>, message: Message, from: string): boolean {
-    return message.type !== 'REQUEST' || this.admits(node, message, from);
+    return message.type !== 'REQUEST' || this.manager.admits(node, message, from);
   }
 
-  receive(node: MemberNode<Own, Disk>, message: Message, from: string): void {
-    switch (message.type) {
-      case 'REQUEST':
-        return this.onRequest(node, message, from);
-      case 'FORWARD':
-        return this.onForward(node, message);
-      case 'DATA':
-        return this.onData(node, message);
-      case 'INVALIDATE':
-        return this.onInvalidate(node, message, from);
-      case 'INVALIDATED':
-        return this.onInvalidated(node, message, from);
-      case 'CONFIRM':
-        return this.onConfirm(node, message, from);
-      case 'REJECT':
-        return this.onReject(node, message);
-      case 'QUERY':
-        return this.onQuery(node, message, from);
-      case 'STAMP':
-        return this.onStamp(node, message, from);
-      case 'APPOINT':
-        return this.onAppoint(node, message);
-    }
+  handlers(): Handlers<Member<Own, Disk>> {
+    return {
+      ...this.manager.handlers(),
+      FORWARD: this.onForward,
+      DATA: this.onData,
+      INVALIDATE: this.onInvalidate,
+      INVALIDATED: this.onInvalidated,
+      QUERY: this.onQuery,
+      APPOINT: this.onAppoint,
+    };
   }
 
   protected post(node: MemberNode<Own, Disk>, to: string, message: Message): void {
-    if (to === node.id && this.accepts(node, message, to)) this.receive(node, message, to);
+    if (to === node.id && this.accepts(node, message, to)) dispatch(this, node, message, to);
     else node.send(to, message);
   }
 
@@ -163,8 +153,7 @@ export abstract class WriteInvalidate<Own, Disk extends object, Params extends C
   private onInvalidated(node: MemberNode<Own, Disk>, { key, number }: Invalidated, from: string): void {
     const { fault } = node.state;
     if (fault?.key !== key || fault.number !== number || !fault.arrived) return;
-    fault.arrived.awaited.delete(from);
-    if (fault.arrived.awaited.size > 0) return;
+    if (!gather(fault.arrived.awaited, from)) return;
     node.reach('copy-is-invalidated');
     this.finishMiss(node, fault.arrived.data);
   }

@@ -1,7 +1,7 @@
 // What the nodes of a write-invalidate memory with a fixed distributed manager store and send.
 
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Access } from '../../shared/registers.js';
+import { param, programParam, type Access, type ParamsOf } from '../../../checker/kit/index.js';
 
 export type Mode = Access['kind'];
 
@@ -97,17 +97,14 @@ export type MemberView<Own, Disk extends object> = NodeView<Member<Own, Disk>>;
 /** Each page's home and first owner. */
 export type Layout = Record<string, { home: string; owner: string }>;
 
-export interface CoherenceParams {
-  nodes: number;
-  pages: number;
-  /** Of all nodes together. */
-  accesses: number;
-  /** A pattern of programs, in place of all programs. */
-  pattern: string;
-  /** The most that each node takes. */
-  checkpoints: number;
-  /** Off, a page's first owner is its home. */
-  ownerAnywhere: boolean;
-  /** A node that reports its timestamp gives up its miss on that page, and starts it again. Neither paper says. */
-  queryAbortsMiss: boolean;
-}
+export const COHERENCE_PARAMS = {
+  nodes: param(2, 'Nodes', { min: 2 }),
+  pages: param(1, 'Shared pages, of one word each', { min: 1 }),
+  accesses: param(3, 'The most accesses of all nodes together'),
+  pattern: programParam(),
+  checkpoints: param(1, 'The most checkpoints that each node takes'),
+  ownerAnywhere: param(true, "Off, a page's first owner is its home"),
+  queryAbortsMiss: param(true, 'A node that reports its timestamp starts its miss on that page again. No paper says'),
+};
+
+export type CoherenceParams = ParamsOf<typeof COHERENCE_PARAMS>;

@@ -1,7 +1,7 @@
-import type { Access } from '../../shared/registers.js';
+import type { Access, Handlers } from '../../../checker/kit/index.js';
 import type { Message } from '../base/types.js';
 import { AccessCountLog } from './rules.js';
-import type { Logger, Logs } from './types.js';
+import type { Logged, Logger, Logs } from './types.js';
 
 export class NoFlushBeforeSend extends AccessCountLog {
   protected override flushBeforeSend(): void {}
@@ -33,7 +33,9 @@ export class ServeWhileRecovering extends AccessCountLog {
 }
 
 export class NoStampQuery extends AccessCountLog {
-  protected override onReject(): void {}
+  override handlers(): Handlers<Logged> {
+    return { ...super.handlers(), REJECT: () => {} };
+  }
 }
 
 /** The paper assumes reliable disks. */

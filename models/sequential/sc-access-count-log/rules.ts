@@ -1,10 +1,10 @@
 // Logging, checkpoints and replay: §3 and Fig. 2, on top of the write-invalidate memory.
 
-import { copy, type Action, type Identity } from '../../../checker/index.js';
-import type { Access } from '../../shared/registers.js';
+import { copy, type Identity } from '../../../checker/index.js';
+import type { Access, Actions } from '../../../checker/kit/index.js';
 import { WriteInvalidate } from '../base/rules.js';
-import type { Data, Invalidate, Member, Message, State } from '../base/types.js';
-import type { Disk, Logger, LoggerView, Logging, Logs, LossRecord, Params } from './types.js';
+import type { Data, Invalidate, Message, State } from '../base/types.js';
+import type { Disk, Logged, Logger, LoggerView, Logging, Logs, LossRecord, Params } from './types.js';
 
 const emptyLogs = (): Logs => ({ pages: [], losses: [] });
 const isEmpty = ({ pages, losses }: Logs): boolean => pages.length + losses.length === 0;
@@ -13,31 +13,27 @@ export class AccessCountLog extends WriteInvalidate<Logging, Disk, Params> {
   /** §3.3: a recovering node blocks all requests. */
   protected readonly blocks: (message: Message) => boolean = () => true;
 
-  firstOwn(): Logging {
+  initialOwn(): Logging {
     return { count: 0, tail: emptyLogs(), replay: null };
   }
 
-  firstDisk({ id }: Identity): Disk {
-    const checkpoint = { id: 0, position: 0, pages: this.firstPages(id), count: 0 };
+  initialDisk({ id }: Identity): Disk {
+    const checkpoint = { id: 0, position: 0, pages: this.initialPages(id), count: 0 };
     return { incarnation: 0, checkpoint, log: { after: 0, ...emptyLogs() } };
   }
 
-  actions(crashes: number, mayCrash: boolean): Record<string, Action<Member<Logging, Disk>>> {
+  override actions(): Actions<Logged> {
     return {
+      ...super.actions(),
       checkpoint: {
         optional: true,
         limit: this.params.checkpoints,
         // A checkpoint matters only to a later crash of its own node.
-        when: (node) => mayCrash && node.disk.incarnation < crashes && this.mayCheckpoint(node),
-        run: (node) => this.checkpoint(node),
+        when: (node) => node.disk.incarnation < this.budget && this.mayCheckpoint(node),
+        run: this.checkpoint,
       },
       // The limit keeps a run finite when nobody will ever answer. One that is too low shows as a deadlock.
-      'time out': {
-        idle: true,
-        limit: 3 * crashes,
-        when: ({ state }) => state.fault !== null,
-        run: (node) => this.askAgain(node),
-      },
+      'time out': { idle: true, limit: 3 * this.budget, when: ({ state }) => state.fault !== null, run: this.askAgain },
     };
   }
 
@@ -164,11 +160,8 @@ export class AccessCountLog extends WriteInvalidate<Logging, Disk, Params> {
   /** The fault handlers in recovery: the next logged page, with the permission that the fault asks for. */
   protected replayMiss(node: Logger, access: Access): void {
     const record = node.state.own.replay?.pages.shift();
-    node.assert(
-      'log-suffices',
-      record !== undefined,
-      `${node.id}'s replay faults on ${access.key}, but its page log is used up.`,
-    );
+    const reason = `${node.id}'s replay faults on ${access.key}, but its page log is used up.`;
+    node.assert('log-suffices', record !== undefined, reason);
     if (!record) return;
     this.install(node, access, record);
     node.reach('page-is-replayed');

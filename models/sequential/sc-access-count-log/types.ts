@@ -1,6 +1,8 @@
 // The logs and the checkpoint (§3.1, §3.2).
 
-import type { CoherenceParams, Data, MemberNode, MemberView, Mode, Pages } from '../base/types.js';
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import type { Data, Member, MemberNode, MemberView, Mode, Pages } from '../base/types.js';
+import { COHERENCE_PARAMS } from '../base/types.js';
 
 /** A page as it was received. The timestamp of a write comes with it. */
 export type PageRecord = Pick<Data, 'value' | 'ownership' | 'name'>;
@@ -37,20 +39,17 @@ export interface Disk {
   log: Logs & { after: number };
 }
 
+export type Logged = Member<Logging, Disk>;
 export type Logger = MemberNode<Logging, Disk>;
 export type LoggerView = MemberView<Logging, Disk>;
 
-/** With both off, the rules are those of Fig. 2. */
-export interface Repairs {
-  /** Replay applies every loss that is due before the next access, and not one after each access. */
-  applyAllDue: boolean;
-  /** The invalidate server flushes the log before it acknowledges. */
-  flushOnInvalidate: boolean;
-}
+/** With the last two off, the rules are those of Fig. 2. */
+export const PARAMS = {
+  ...COHERENCE_PARAMS,
+  replayDowngrades: param(true, 'Off, replay invalidates a page whatever right was lost, as Fig. 2 prints it'),
+  forgetCopysets: param(true, 'Off, a recovered owner trusts the copysets that its checkpoint and its replay give it'),
+  applyAllDue: param(false, 'Repair: replay applies every loss that is due, and not one after each access'),
+  flushOnInvalidate: param(false, 'Repair: the invalidate server flushes the log before it acknowledges'),
+};
 
-export interface Params extends CoherenceParams, Repairs {
-  /** Off, replay invalidates a page whatever the logged change of permission was, as Fig. 2 prints it. */
-  replayDowngrades: boolean;
-  /** Off, a recovered owner trusts the copysets that its checkpoint and its replay give it. */
-  forgetCopysets: boolean;
-}
+export type Params = ParamsOf<typeof PARAMS>;

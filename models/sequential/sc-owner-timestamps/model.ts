@@ -1,104 +1,58 @@
 // Janssens and Fuchs, "Recoverable Distributed Shared Memory Under Sequential and Relaxed Consistency", 1995: the
 // design for sequential consistency (§4).
 
-import { defineProtocol, type BuildContext, type Protocol, type Variant } from '../../../checker/index.js';
+import { defineModel, roleOf } from '../../../checker/kit/index.js';
 import { coherenceClaims, witnesses } from '../base/properties.js';
 import { placePages, writeInvalidate } from '../base/protocol.js';
-import type { Member } from '../base/types.js';
 import * as mutants from './mutants.js';
 import { OwnerTimestamps } from './rules.js';
-import type { Disk, Params, Tracking } from './types.js';
-
-type Tracked = Member<Tracking, Disk>;
-
-function buildWith(Rules: typeof OwnerTimestamps) {
-  return (params: Params, { faults, place }: BuildContext): Protocol<Tracked> => {
-    const recovers = faults.crashes > 0;
-    return {
-      ...writeInvalidate(new Rules(params, placePages(params, place)), faults),
-      // The joint step that finds the recovery line needs the other nodes to be up.
-      crashes: { overlap: false },
-      properties: {
-        ...coherenceClaims(() => true),
-        ...witnesses(params, faults.crashes, {
-          'rollback-propagates': recovers,
-          'checkpoint-is-restored': recovers && params.checkpoints > 0,
-        }),
-      },
-    };
-  };
-}
+import { PARAMS } from './types.js';
 
 /** Home, supplier and requester can be apart. */
 const THREE_NODES = { nodes: 3, accesses: 2, checkpoints: 0 };
 
-const breaks = (property: string): Pick<Variant<Params>, 'violates' | 'properties'> => ({
-  violates: property,
-  properties: [property],
-});
-
-function mutant(Rules: typeof OwnerTimestamps, description: string, property: string): Variant<Params, Tracked> {
-  return { kind: 'mutant', description, build: buildWith(Rules), ...breaks(property) };
-}
-
-export default defineProtocol<Params, Tracked>({
+export default defineModel({
   name: 'sc-owner-timestamps',
   description: 'Rollback of sequentially consistent memory that tracks only data transfers, with ownership timestamps',
-  params: {
-    nodes: 2,
-    pages: 1,
-    accesses: 3,
-    pattern: '',
-    checkpoints: 1,
-    ownerAnywhere: true,
-    queryAbortsMiss: true,
-    waiter: 'rollback',
-  },
-  choices: { waiter: ['rollback', 'abort', 'timer'] },
-  minimums: { nodes: 2, pages: 1 },
+  params: PARAMS,
   faults: { crashes: 1 },
-  build: buildWith(OwnerTimestamps),
-  variants: {
-    published: { kind: 'published', description: 'A node that awaits a reply rolls back too' },
-    'waiter-aborts': {
-      kind: 'published',
-      description: 'It aborts its request instead',
-      params: { ...THREE_NODES, waiter: 'abort' },
+  rules: OwnerTimestamps,
+  build: (params, { rules: Rules, programs, faults: { crashes }, place }) => ({
+    ...writeInvalidate(params, programs, roleOf(new Rules(params, placePages(params, place), crashes))),
+    // The joint step that finds the recovery line needs the other nodes to be up.
+    crashes: { overlap: false },
+    properties: {
+      ...coherenceClaims(() => true),
+      ...witnesses(params, crashes, {
+        'rollback-propagates': crashes > 0,
+        'checkpoint-is-restored': crashes > 0 && params.checkpoints > 0,
+      }),
     },
-    'waiter-sets-timer': {
-      kind: 'published',
-      description: 'It waits for a while before it aborts',
+  }),
+  variants: ({ published, finding, mutant, beyond }) => ({
+    published: published('A node that awaits a reply rolls back too'),
+    'waiter-aborts': published('It aborts its request instead', { params: { ...THREE_NODES, waiter: 'abort' } }),
+    'waiter-sets-timer': published('It aborts when a timer expires', { params: { ...THREE_NODES, waiter: 'timer' } }),
+    'timer-races-query': finding('single-writer', 'A waiter reports its timestamp, and still takes a block in flight', {
+      params: { ...THREE_NODES, waiter: 'timer', queryAbortsMiss: false },
+      program: 'r x | | w x',
+    }),
+    'timer-takes-undone-data': mutant(mutants.TakesUndoneData, 'no-orphans', 'A waiter takes an undone block', {
       params: { ...THREE_NODES, waiter: 'timer' },
-    },
-    'timer-races-query': {
-      kind: 'published',
-      description: 'While its timer runs, a waiter reports its timestamp, and still takes a block that is on its way',
-      params: { ...THREE_NODES, waiter: 'timer', queryAbortsMiss: false, pattern: 'r x | | w x' },
-      ...breaks('single-writer'),
-    },
-    'timer-takes-undone-data': {
-      ...mutant(mutants.TakesUndoneData, 'A waiter takes a block whose sending a rollback has undone', 'no-orphans'),
-      params: { ...THREE_NODES, waiter: 'timer' },
-    },
-    'supplier-keeps-copy': mutant(mutants.SupplierKeepsCopy, 'A remote write leaves a copy behind', 'single-writer'),
-    'no-read-edge': {
-      ...mutant(mutants.NoReadEdge, 'A read makes no dependency', 'sequential-consistency'),
-      params: { pages: 2, ownerAnywhere: false, checkpoints: 0, pattern: 'w x, w y | r y, r x' },
-    },
-    'restore-rights': mutant(mutants.RestoreRights, 'A rollback restores the directory', 'single-writer'),
-    'no-stamp-increment': mutant(
-      mutants.NoStampIncrement,
-      'A new owner copies the timestamp',
-      'owner-has-highest-stamp',
-    ),
-    'unknown-copyset-is-empty': mutant(mutants.UnknownCopysetIsEmpty, 'An unknown copyset is empty', 'copyset-covers'),
-    'no-waiter-policy': {
-      ...mutant(mutants.NoWaiterPolicy, 'A node that awaits a reply ignores a rollback', 'deadlock'),
+    }),
+    'supplier-keeps-copy': mutant(mutants.SupplierKeepsCopy, 'single-writer', 'A remote write leaves a copy behind'),
+    'no-read-edge': mutant(mutants.NoReadEdge, 'sequential-consistency', 'A read makes no dependency', {
+      params: { pages: 2, ownerAnywhere: false, checkpoints: 0 },
+      program: 'w x, w y | r y, r x',
+    }),
+    'restore-rights': mutant(mutants.RestoreRights, 'single-writer', 'A rollback restores rights and copysets'),
+    'no-stamp-increment': mutant(mutants.NoStampIncrement, 'owner-has-highest-stamp', 'A new owner copies the stamp'),
+    'unknown-copyset-is-empty': mutant(mutants.UnknownCopysetIsEmpty, 'copyset-covers', 'An unknown copyset is empty'),
+    'no-waiter-policy': mutant(mutants.NoWaiterPolicy, 'deadlock', 'A node that awaits a reply ignores a rollback', {
       params: { waiter: 'abort' },
-    },
-    'checkpoint-inside-miss': {
-      ...mutant(mutants.CheckpointInsideMiss, 'A checkpoint may fall inside an interaction', 'deadlock'),
-      kind: 'beyond-assumptions',
-    },
-  },
+    }),
+    'checkpoint-inside-miss': beyond('deadlock', 'A checkpoint may fall inside an interaction', {
+      rules: mutants.CheckpointInsideMiss,
+    }),
+  }),
 });

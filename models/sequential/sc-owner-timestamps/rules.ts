@@ -1,7 +1,7 @@
 // Checkpoints, dependencies and rollback: §4, on top of the write-invalidate memory.
 
-import { copy, type Action, type Identity } from '../../../checker/index.js';
-import { byKey, type Access } from '../../shared/registers.js';
+import { copy, type Identity } from '../../../checker/index.js';
+import { byKey, countRestart, type Access, type Actions } from '../../../checker/kit/index.js';
 import { unknownEntry } from '../base/manager.js';
 import { WriteInvalidate } from '../base/rules.js';
 import type { Data, Member, Pages } from '../base/types.js';
@@ -9,25 +9,26 @@ import { isUndone, recoveryLine, type Past } from './recovery-line.js';
 import type { Checkpoint, Disk, Intervals, Params, Tracker, TrackerView, Tracking } from './types.js';
 
 export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
-  firstOwn(): Tracking {
+  initialOwn(): Tracking {
     return { dependsOn: {}, changed: false, timer: null };
   }
 
-  firstDisk({ id }: Identity): Disk {
-    return { epoch: 0, checkpoints: [{ position: 0, pages: this.savePages(this.firstPages(id)), dependsOn: {} }] };
+  initialDisk({ id }: Identity): Disk {
+    return { epoch: 0, checkpoints: [{ position: 0, pages: this.savePages(this.initialPages(id)), dependsOn: {} }] };
   }
 
-  actions(crashes: number): Record<string, Action<Member<Tracking, Disk>>> {
+  override actions(): Actions<Member<Tracking, Disk>> {
     return {
+      ...super.actions(),
       checkpoint: {
         optional: true,
         limit: this.params.checkpoints,
         // A checkpoint after the last crash would never be used.
-        when: (node) => node.disk.epoch < crashes && this.mayCheckpoint(node),
-        run: (node) => this.checkpoint(node),
+        when: (node) => node.disk.epoch < this.budget && this.mayCheckpoint(node),
+        run: this.checkpoint,
       },
       ...(this.params.waiter === 'timer' && {
-        'time out': { when: ({ state }) => state.own.timer !== null, run: (node) => this.timeOut(node) },
+        'time out': { when: ({ state }) => state.own.timer !== null, run: this.timeOut },
       }),
     };
   }
@@ -105,7 +106,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
   }
 
   private onNotice(node: Tracker, line: Intervals): void {
-    node.store('epoch', node.disk.epoch + 1);
+    countRestart(node, 'epoch');
     if (node.id in line) this.rollBack(node, line[node.id]);
     else this.goOn(node, line);
   }
@@ -115,7 +116,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
     node.store('checkpoints', node.disk.checkpoints.slice(0, to + 1));
     node.observe({ kind: 'rollback', to: to === 0 ? null : to });
     this.startAfresh(node, node.disk.epoch);
-    Object.assign(node.state, { position, pages, own: { ...this.firstOwn(), dependsOn } });
+    Object.assign(node.state, { position, pages, own: { ...this.initialOwn(), dependsOn } });
     if (to > 0) node.reach('checkpoint-is-restored');
   }
 

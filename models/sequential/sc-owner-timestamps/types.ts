@@ -1,6 +1,7 @@
 // Checkpoints, and the dependencies that decide who rolls back.
 
-import type { CoherenceParams, Fault, MemberNode, MemberView, Pages } from '../base/types.js';
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import { COHERENCE_PARAMS, type Fault, type MemberNode, type MemberView, type Pages } from '../base/types.js';
 
 /**
  * A checkpoint's number for each of some nodes. Checkpoint 0 is the initial state, and checkpoint n starts interval n.
@@ -34,7 +35,13 @@ export interface Disk {
 export type Tracker = MemberNode<Tracking, Disk>;
 export type TrackerView = MemberView<Tracking, Disk>;
 
-export interface Params extends CoherenceParams {
-  /** What a node does that awaits a reply when another rolls back (§4.2). */
-  waiter: 'rollback' | 'abort' | 'timer';
-}
+export const PARAMS = {
+  ...COHERENCE_PARAMS,
+  waiter: param('rollback', 'What a node that awaits a reply does on a rollback (§4.2)', [
+    'rollback',
+    'abort',
+    'timer',
+  ]),
+};
+
+export type Params = ParamsOf<typeof PARAMS>;

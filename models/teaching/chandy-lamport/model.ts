@@ -1,66 +1,37 @@
 // A control with a well-known answer: the snapshot is consistent on FIFO links, and not on links that reorder.
 
-import {
-  defineProtocol,
-  recoveryLineConsistency,
-  sometimes,
-  terminates,
-  type Protocol,
-} from '../../../checker/index.js';
-import { nodeIds } from '../../shared/registers.js';
-import { sendWorkload } from '../../shared/message-application.js';
-import { snapshotProcess, type Process } from './process.js';
+import { recoveryLineConsistency, terminates } from '../../../checker/index.js';
+import { defineModel, param, replicas, sendWorkload, sometimesIf } from '../../../checker/kit/index.js';
+import { snapshotProcess } from './process.js';
 
-interface Params {
-  nodes: number;
-  messages: number;
-  snapshots: number;
-  links: 'fifo' | 'unordered';
-}
+const UNORDERED = { params: { links: 'unordered' } } as const;
 
-function build({ nodes, messages, snapshots, links }: Params): Protocol<Process> {
-  const role = snapshotProcess(snapshots);
-  return {
-    nodes: Object.fromEntries(nodeIds(nodes).map((id) => [id, role])),
+export default defineModel({
+  name: 'chandy-lamport',
+  description: 'The marker algorithm for distributed snapshots, which needs FIFO links',
+  params: {
+    nodes: param(2, 'Processes', { min: 2, shrinks: true }),
+    messages: param(4, 'The most messages that the application sends, on all processes together', { shrinks: true }),
+    snapshots: param(2, 'The most snapshots in a run', { shrinks: true }),
+    links: param('fifo', 'Whether links keep order, as the algorithm assumes', ['fifo', 'unordered']),
+  },
+  build: ({ nodes, messages, snapshots, links }) => ({
+    nodes: replicas(nodes, snapshotProcess(snapshots)),
     links: { order: links },
     workload: sendWorkload(messages),
     properties: {
       'no-orphans': recoveryLineConsistency({ judge: 'committed', mayLose: 'any' }),
       'consistent-snapshots': recoveryLineConsistency({ judge: 'committed' }),
       terminates: terminates(),
-      ...(messages > 0 && snapshots > 0 && { 'message-in-transit': sometimes() }),
+      ...sometimesIf({ 'message-in-transit': messages > 0 && snapshots > 0 }),
     },
-  };
-}
-
-export default defineProtocol<Params, Process>({
-  name: 'chandy-lamport',
-  description: 'The marker algorithm for distributed snapshots, which needs FIFO links',
-  params: { nodes: 2, messages: 4, snapshots: 2, links: 'fifo' },
-  choices: { links: ['fifo', 'unordered'] },
-  minimums: { nodes: 2 },
-  shrinks: ['nodes', 'messages', 'snapshots'],
-  build,
-  variants: {
-    published: { kind: 'published' },
-    'three-nodes': {
-      kind: 'published',
-      description: 'A marker can come by way of a third process',
+  }),
+  variants: ({ published, beyond }) => ({
+    published: published('The marker rules on FIFO links'),
+    'three-nodes': published('A marker can come by way of a third process', {
       params: { nodes: 3, messages: 2, snapshots: 1 },
-    },
-    'orphan-message': {
-      kind: 'beyond-assumptions',
-      description: 'A message overtakes the marker before it',
-      params: { links: 'unordered' },
-      properties: ['no-orphans'],
-      violates: 'no-orphans',
-    },
-    'lost-message': {
-      kind: 'beyond-assumptions',
-      description: 'A marker overtakes the message before it',
-      params: { links: 'unordered' },
-      properties: ['consistent-snapshots'],
-      violates: 'consistent-snapshots',
-    },
-  },
+    }),
+    'orphan-message': beyond('no-orphans', 'A message overtakes the marker before it', UNORDERED),
+    'lost-message': beyond('consistent-snapshots', 'A marker overtakes the message before it', UNORDERED),
+  }),
 });

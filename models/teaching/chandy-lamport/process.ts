@@ -2,17 +2,17 @@
 // 1985. Snapshots are numbered from 1, and the nth marker on a link belongs to the nth snapshot.
 
 import { copy, defineRole, type Node, type Role } from '../../../checker/index.js';
-import { deliver, hasSend, INITIAL_APPLICATION, nextSend } from '../../shared/message-application.js';
-import type { Application, Send } from '../../shared/message-application.js';
+import { byKey, deliver, hasSend, INITIAL_SEND_APPLICATION, nextSend } from '../../../checker/kit/index.js';
+import type { Handlers, Send, SendApplication } from '../../../checker/kit/index.js';
 
 /** The marker rules do not collect a snapshot. Here each process tells this one that its part is complete. */
 const COLLECTOR = 'P1';
 
 export interface Process {
   state: {
-    application: Application;
+    application: SendApplication;
     /** This process's part of each snapshot: its state, and the messages that were on their way to it. */
-    parts: { application: Application; inTransit: string[] }[];
+    parts: { application: SendApplication; inTransit: string[] }[];
     /** The markers that have come from each other process. */
     markers: Record<string, number>;
     /** At the collector: the parts that each process has completed. */
@@ -22,7 +22,6 @@ export interface Process {
   operation: Send;
 }
 
-const zeros = (ids: readonly string[]): Record<string, number> => Object.fromEntries(ids.map((id) => [id, 0]));
 const least = (counts: Record<string, number>): number => Math.min(...Object.values(counts));
 
 /** Adds one to a count, and says whether the least of the counts has grown. */
@@ -42,16 +41,16 @@ function record(node: Node<Process>): void {
 function collect(node: Node<Process>, from: string): void {
   const { completed } = node.state;
   if (!raisesLeast(completed, from)) return;
-  node.observe({ kind: 'commit-line', checkpoints: Object.fromEntries(node.all.map((id) => [id, least(completed)])) });
+  node.observe({ kind: 'commit-line', checkpoints: byKey(node.all, () => least(completed)) });
 }
 
 export function snapshotProcess(snapshots: number): Role<Process> {
   return defineRole<Process>({
     state: ({ all, others }) => ({
-      application: INITIAL_APPLICATION,
+      application: INITIAL_SEND_APPLICATION,
       parts: [],
-      markers: zeros(others),
-      completed: zeros(all),
+      markers: byKey(others, () => 0),
+      completed: byKey(all, () => 0),
     }),
     actions: {
       send: {
@@ -84,7 +83,7 @@ export function snapshotProcess(snapshots: number): Role<Process> {
         else node.send(COLLECTOR, { type: 'DONE' });
       },
       DONE: (node, _, from) => collect(node, from),
-    },
+    } satisfies Handlers<Process>,
     done: (node) =>
       !hasSend(node) && (node.id !== COLLECTOR || least(node.state.completed) === node.state.parts.length),
     crashes: false,

@@ -1,30 +1,24 @@
 // Two-phase commit with crashes (Gray, "Notes on Data Base Operating Systems", 1978). It is also the benchmark:
 // bench/commit.pml and bench/commit.m are the same transition system, state for state.
 
-import {
-  defineProtocol,
-  defineRole,
-  invariant,
-  sometimesAtEnd,
-  type Node,
-  type Protocol,
-} from '../../../checker/index.js';
+import { defineRole, invariant, sometimesAtEnd, type Node, type Property } from '../../../checker/index.js';
+import { defineModel, nodeIds, param, replicas, type Handlers } from '../../../checker/kit/index.js';
 
 type Decision = 'COMMIT' | 'ABORT';
-type Message =
-  { type: 'PREPARE' } | { type: 'YES' } | { type: 'NO' } | { type: 'ASK' } | { type: 'COMMIT' } | { type: 'ABORT' };
+type ToCoordinator = { type: 'YES' } | { type: 'NO' } | { type: 'ASK' };
+type ToParticipant = { type: 'PREPARE' } | { type: 'COMMIT' } | { type: 'ABORT' };
 type Status = 'working' | 'prepared' | 'committed' | 'aborted';
 
 interface Coordinator {
   state: { phase: 'idle' | 'waiting' | 'done'; votes: Set<string> };
   disk: { decision: Decision | null };
-  message: Message;
+  message: ToCoordinator | ToParticipant;
 }
 
 interface Participant {
   state: null;
   disk: { status: Status };
-  message: Message;
+  message: ToCoordinator | ToParticipant;
 }
 
 const COORDINATOR = 'C';
@@ -59,7 +53,7 @@ const coordinator = defineRole<Coordinator>({
     ASK(node, _, from) {
       if (node.disk.decision) node.send(from, { type: node.disk.decision });
     },
-  },
+  } satisfies Handlers<Coordinator, ToCoordinator['type']>,
   restart: (node) => decide(node, node.disk.decision ?? 'ABORT'),
   done: ({ state }) => state.phase === 'done',
   crashes: { inbound: 'kept' },
@@ -79,7 +73,7 @@ const participant = defineRole<Participant>({
     },
     COMMIT: (node) => node.store('status', 'committed'),
     ABORT: (node) => node.store('status', 'aborted'),
-  },
+  } satisfies Handlers<Participant, ToParticipant['type']>,
   restart(node) {
     if (node.disk.status === 'working') node.store('status', 'aborted');
     if (node.disk.status === 'prepared') node.send(COORDINATOR, { type: 'ASK' });
@@ -87,59 +81,49 @@ const participant = defineRole<Participant>({
   done: ({ disk }) => disk.status === 'committed' || disk.status === 'aborted',
 });
 
-function twoPhaseCommit(
-  count: number,
-  roles: { coordinator: typeof coordinator; participant: typeof participant },
-): Protocol {
-  const ids = Array.from({ length: count }, (_, index) => `P${index + 1}`);
+function claims(ids: readonly string[]): Record<string, Property> {
   return {
-    nodes: { [COORDINATOR]: roles.coordinator, ...Object.fromEntries(ids.map((id) => [id, roles.participant])) },
-    crashes: { recovery: 'instant', points: 'steps' },
-    symmetry: [ids],
-    properties: {
-      agreement: invariant<Participant, Status>({
-        nodes: ids,
-        watch: ({ disk }) => disk.status,
-        holds(statuses) {
-          const [committed, aborted] = ['committed', 'aborted'].map((status) =>
-            ids.find((id) => statuses[id] === status),
-          );
-          return committed && aborted ? `${committed} has committed, but ${aborted} has aborted.` : true;
-        },
-      }),
-      'all-commit': sometimesAtEnd((world) =>
-        ids.every((id) => world.node<Participant>(id).disk.status === 'committed'),
-      ),
-    },
+    agreement: invariant<Participant, Status>({
+      nodes: ids,
+      watch: ({ disk }) => disk.status,
+      holds(statuses) {
+        const committed = ids.find((id) => statuses[id] === 'committed');
+        const aborted = ids.find((id) => statuses[id] === 'aborted');
+        return committed && aborted ? `${committed} has committed, but ${aborted} has aborted.` : true;
+      },
+    }),
+    'all-commit': sometimesAtEnd<Participant>((world) => ids.every((id) => world.node(id).disk.status === 'committed')),
   };
 }
 
-export default defineProtocol({
+export default defineModel({
   name: 'two-phase-commit',
   description: 'Two-phase commit with crashes and restarts; the benchmark',
-  params: { participants: 3 },
-  minimums: { participants: 1 },
-  shrinks: ['participants'],
+  params: { participants: param(3, 'The nodes that vote', { min: 1, shrinks: true }) },
   faults: { crashes: 2 },
-  build: ({ participants }) => twoPhaseCommit(participants, { coordinator, participant }),
-  variants: {
-    published: { kind: 'published' },
+  rules: { coordinator, participant },
+  build({ participants }, { rules }) {
+    const ids = nodeIds(participants);
+    return {
+      nodes: { [COORDINATOR]: rules.coordinator, ...replicas(ids, rules.participant) },
+      crashes: { recovery: 'instant', points: 'steps' },
+      symmetry: [ids],
+      properties: claims(ids),
+    };
+  },
+  variants: ({ published }) => ({
+    published: published('The protocol, with crashes of any node'),
     'forget-decision': {
       kind: 'mutant',
       description: 'A restarted coordinator always aborts',
+      rules: { coordinator: { ...coordinator, restart: (node) => decide(node, 'ABORT') } },
       violates: 'agreement',
-      build: ({ participants }) =>
-        twoPhaseCommit(participants, {
-          participant,
-          coordinator: { ...coordinator, restart: (node) => decide(node, 'ABORT') },
-        }),
     },
     'no-ask': {
       kind: 'mutant',
       description: 'A restarted participant does not ask for the decision',
+      rules: { participant: { ...participant, restart: undefined } },
       violates: 'deadlock',
-      build: ({ participants }) =>
-        twoPhaseCommit(participants, { coordinator, participant: { ...participant, restart: undefined } }),
     },
-  },
+  }),
 });

@@ -5,15 +5,15 @@ import { copy, defineRole, type Node, type NodeView, type Role } from '../../../
 import {
   deliver,
   hasSend,
-  INITIAL_APPLICATION,
+  INITIAL_SEND_APPLICATION,
   nextSend,
   restoreApplication,
-} from '../../shared/message-application.js';
-import type { Application, Send } from '../../shared/message-application.js';
+} from '../../../checker/kit/index.js';
+import type { Handlers, Send, SendApplication } from '../../../checker/kit/index.js';
 import { recoveryLine, type Dependencies } from './recovery-line.js';
 
 interface Checkpoint {
-  application: Application;
+  application: SendApplication;
   dependencies: Dependencies;
 }
 
@@ -35,14 +35,7 @@ export interface Process {
   operation: Send;
 }
 
-export interface Policy {
-  /** The most checkpoints that a process takes of its own accord. */
-  checkpoints: number;
-  /** A checkpoint is forced between a send and the next receipt. */
-  forced: boolean;
-}
-
-const INITIAL: Checkpoint = { application: INITIAL_APPLICATION, dependencies: { sent: [], received: [] } };
+const INITIAL: Checkpoint = { application: INITIAL_SEND_APPLICATION, dependencies: { sent: [], received: [] } };
 
 const isRunning = ({ state }: NodeView<Process>): boolean => state.phase === 'running';
 
@@ -81,7 +74,7 @@ function resume(node: Node<Process>, index: number): void {
   node.state.phase = 'running';
 }
 
-export function independentProcess({ checkpoints, forced }: Policy): Role<Process> {
+export function independentProcess(checkpoints: number, forced: boolean): Role<Process> {
   return defineRole<Process>({
     state: { ...INITIAL, phase: 'running', offers: {} },
     disk: { checkpoints: [INITIAL], epoch: 0 },
@@ -127,7 +120,7 @@ export function independentProcess({ checkpoints, forced }: Policy): Role<Proces
       RESUME(node, { from, epoch }) {
         if (epoch === node.disk.epoch) resume(node, from);
       },
-    },
+    } satisfies Handlers<Process>,
     restart(node) {
       node.state.phase = 'wiped';
       const count = node.all.length;
