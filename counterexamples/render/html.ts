@@ -8,7 +8,7 @@ import { ACTION_WIDTH, layOut } from './html/layout.js';
 import { type Content, Markup, markup } from './html/markup.js';
 import { styles } from './html/styles.js';
 import { clip, facts, headline, loopSentence, recoveryLineSentence } from './summary.js';
-import { describe, type Moment, type Timeline, timelineOf } from './timeline.js';
+import { describe, type TimelineEvent, type Timeline, timelineOf } from './timeline.js';
 
 const MACHINE_WIDTH = 720;
 const LONG_REASON = 180;
@@ -64,9 +64,9 @@ ${remarks.map((remark) => remark !== undefined && markup`<p class="remark">${rem
 
 /** The causal chain, then the events at fault that are not on it. Each leads to its step. */
 function evidence({ chain, steps }: Timeline): Content {
-  const link = (moment: Moment, endsRun: boolean): Markup => {
-    const text = markup`${moment.event.node} ${clip(describe(moment), LONGEST_CITATION)}`;
-    return markup`<button data-go="${moment.step + 1}" class="${endsRun && 'apart'}">${letterChip(moment)}${text}</button>`;
+  const link = (event: TimelineEvent, endsRun: boolean): Markup => {
+    const text = markup`${event.node} ${clip(describe(event), LONGEST_CITATION)}`;
+    return markup`<button data-go="${event.step + 1}" class="${endsRun && 'apart'}">${letterChip(event)}${text}</button>`;
   };
   const links = chain.map(({ from, to, why }, index) => [
     (index === 0 || chain[index - 1].to !== from) && link(from, false),
@@ -75,8 +75,8 @@ function evidence({ chain, steps }: Timeline): Content {
   ]);
   const others = steps
     .flat()
-    .filter((moment) => moment.culprit && !chain.some(({ from, to }) => from === moment || to === moment))
-    .map((moment) => link(moment, true));
+    .filter((event) => event.culprit && !chain.some(({ from, to }) => from === event || to === event))
+    .map((event) => link(event, true));
   const section = (title: string, items: Content[]): Content =>
     items.length > 0 && markup`<section><h2 class="eyebrow">${title}</h2><p class="evidence">${items}</p></section>`;
   return [section('Causal chain', links), section('At fault', others)];

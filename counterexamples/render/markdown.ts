@@ -4,7 +4,7 @@ import { escapeMarkdown } from './markdown-text.js';
 import { mermaidDiagram } from './mermaid.js';
 import { changeText, stepChanges } from './step-changes.js';
 import { clip, facts, headline, loopSentence, recoveryLineSentence } from './summary.js';
-import { cite, type Moment, type Timeline, timelineOf } from './timeline.js';
+import { cite, type TimelineEvent, type Timeline, timelineOf } from './timeline.js';
 
 const LONGEST_VALUE = 300;
 
@@ -33,9 +33,10 @@ function diagram(trace: Trace, timeline: Timeline): string[] {
 }
 
 function evidence({ chain, steps }: Timeline): string[] {
-  const named = (moment: Moment): string => `**${moment.letter}** ${escapeMarkdown(clip(cite(moment), LONGEST_VALUE))}`;
+  const named = (event: TimelineEvent): string =>
+    `**${event.letter}** ${escapeMarkdown(clip(cite(event), LONGEST_VALUE))}`;
   const links = chain.map(({ from, to, why }) => `- ${named(from)} → ${named(to)}: ${escapeMarkdown(why)}`);
-  const culprits = steps.flat().filter((moment) => moment.culprit);
+  const culprits = steps.flat().filter((event) => event.culprit);
   return [
     ...(links.length > 0 ? ['Causal chain:', '', ...links] : []),
     ...(links.length > 0 && culprits.length > 0 ? [''] : []),

@@ -4,7 +4,7 @@
 import { visible } from '../../support/printable.js';
 import type { Trace } from '../trace/trace.js';
 import { clip } from './summary.js';
-import { describe, type Flight, type Moment, type Timeline } from './timeline.js';
+import { describe, type Flight, type TimelineEvent, type Timeline } from './timeline.js';
 
 /** Mermaid draws nothing from a source above 50,000 characters. */
 const LONGEST_SOURCE = 48_000;
@@ -17,16 +17,16 @@ const CHAIN_COLOUR = 'rgba(230, 159, 0, 0.15)';
 export function mermaidDiagram(trace: Trace, timeline: Timeline): string[] | undefined {
   const lines = trace.nodes.map((node, lane) => `participant n${lane} as ${label(node)}`);
   const announced = sendsToAnnounce(timeline);
-  timeline.steps.forEach((moments, step) => {
+  timeline.steps.forEach((events, step) => {
     if (step === trace.loop) lines.push('loop for ever');
     const { node, action } = trace.steps[step];
-    if (moments.length === 0 && node !== undefined)
+    if (events.length === 0 && node !== undefined)
       lines.push(`Note over n${trace.nodes.indexOf(node)}: ${label(`${step + 1}. ${action}`)}`);
-    for (const moment of moments) {
-      const line = statement(moment, announced);
+    for (const event of events) {
+      const line = statement(event, announced);
       if (line === undefined) continue;
-      if (moment.letter === undefined) lines.push(line);
-      else lines.push(`rect ${moment.culprit ? FAULT_COLOUR : CHAIN_COLOUR}`, `  ${line}`, 'end');
+      if (event.letter === undefined) lines.push(line);
+      else lines.push(`rect ${event.culprit ? FAULT_COLOUR : CHAIN_COLOUR}`, `  ${line}`, 'end');
     }
   });
   if (trace.loop !== undefined && trace.loop < trace.steps.length) {
@@ -40,7 +40,8 @@ export function mermaidDiagram(trace: Trace, timeline: Timeline): string[] | und
 function sendsToAnnounce({ steps }: Timeline): Set<Flight> {
   const announced = new Set<Flight>();
   const undrawn = new Set<Flight>();
-  for (const { event, flight, lane, letter, step } of steps.flat()) {
+  for (const event of steps.flat()) {
+    const { flight, lane, letter, step } = event;
     if (flight && event.kind !== 'send' && event.kind !== 'copy') undrawn.delete(flight);
     for (const waiting of undrawn) {
       // The sends of one broadcast need no order among them.
@@ -54,20 +55,20 @@ function sendsToAnnounce({ steps }: Timeline): Set<Flight> {
   return announced;
 }
 
-function statement(moment: Moment, announced: Set<Flight>): string | undefined {
-  const { event, flight } = moment;
+function statement(event: TimelineEvent, announced: Set<Flight>): string | undefined {
+  const { flight } = event;
   const caption = (text: string, remark = ''): string => {
-    const remarks = [remark, moment.onRecoveryLine ? 'recovery line' : '', moment.culprit ? 'at fault' : ''];
+    const remarks = [remark, event.onRecoveryLine ? 'recovery line' : '', event.culprit ? 'at fault' : ''];
     const tail = remarks.map((words) => (words === '' ? '' : ` (${words})`)).join('');
-    return `${moment.step + 1}. ${moment.letter ? `[${moment.letter}] ` : ''}${label(text)}${tail}`;
+    return `${event.step + 1}. ${event.letter ? `[${event.letter}] ` : ''}${label(text)}${tail}`;
   };
-  if (!flight || event.kind === 'copy') return `Note over n${moment.lane}: ${caption(describe(moment))}`;
+  if (!flight || event.kind === 'copy') return `Note over n${event.lane}: ${caption(describe(event))}`;
   const arrow = (shape: string, remark?: string): string =>
     `n${flight.fromLane}${shape}n${flight.toLane}: ${caption(`${flight.name} ${flight.text}`, remark)}`;
   if (event.kind === 'receive') return arrow('->>');
   if (event.kind === 'lose') return arrow('--x', 'lost');
   if (!flight.end) return arrow('--)', 'still in flight');
-  return announced.has(flight) ? `Note over n${moment.lane}: ${caption(`sends ${flight.name}`)}` : undefined;
+  return announced.has(flight) ? `Note over n${event.lane}: ${caption(`sends ${flight.name}`)}` : undefined;
 }
 
 /** Mermaid's own entity codes stand for all that it might read as syntax, a directive, HTML or maths. */

@@ -20,15 +20,15 @@ export function renderShiviz(trace: Trace): string {
   // A host needs an event to be drawn at all.
   hosts.forEach((_, lane) => log(lane, 'starts'));
   const stamps = new Map<Flight | undefined, number[] | undefined>();
-  timelineOf(trace).steps.forEach((moments, step) => {
+  timelineOf(trace).steps.forEach((events, step) => {
     const { action, node } = trace.steps[step];
     const title = `step ${step + 1}, ${action}`;
-    if (moments.length === 0) log(node === undefined ? 0 : trace.nodes.indexOf(node), title);
-    for (const moment of moments) {
-      const { event, flight, lane } = moment;
+    if (events.length === 0) log(node === undefined ? 0 : trace.nodes.indexOf(node), title);
+    for (const event of events) {
+      const { flight, lane } = event;
       const stamp = event.kind === 'receive' ? stamps.get(flight) : undefined;
       if (stamp) clocks[lane] = clocks[lane].map((count, other) => Math.max(count, stamp[other]));
-      log(lane, `${describe(moment)}${moment.culprit ? ' AT FAULT' : ''} [${title}]`);
+      log(lane, `${describe(event)}${event.culprit ? ' AT FAULT' : ''} [${title}]`);
       if (event.kind === 'send') stamps.set(flight, [...clocks[lane]]);
       if (event.kind === 'copy') stamps.set(flight, stamps.get(flight?.original));
     }

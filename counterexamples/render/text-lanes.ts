@@ -5,7 +5,7 @@ import type { ChalkInstance } from 'chalk';
 import { printable } from '../../support/printable.js';
 import type { TraceEvent } from '../trace/trace.js';
 import { clip } from './summary.js';
-import type { Flight, Moment, Timeline } from './timeline.js';
+import type { Flight, TimelineEvent, Timeline } from './timeline.js';
 
 export const GLYPHS: Record<TraceEvent['kind'], string> = {
   send: '○',
@@ -32,8 +32,8 @@ export function glyphOf(event: TraceEvent): string {
   return event.kind === 'store' && !event.durable ? BUFFERED_GLYPH : GLYPHS[event.kind];
 }
 
-export function inkOf({ event, culprit }: Moment, chalk: ChalkInstance): ChalkInstance {
-  if (culprit) return chalk.red.bold;
+export function inkOf(event: TimelineEvent, chalk: ChalkInstance): ChalkInstance {
+  if (event.culprit) return chalk.red.bold;
   if (event.kind === 'crash' || event.kind === 'lose') return chalk.red;
   if (event.kind === 'rollback' || event.kind === 'restart') return chalk.magenta;
   if (event.kind === 'store' || event.kind === 'sync' || event.kind === 'checkpoint') return chalk.green;
@@ -78,11 +78,11 @@ export class TextLanes {
     return this.background().join('');
   }
 
-  row(moment: Moment): string {
-    const { event, lane, flight } = moment;
+  row(event: TimelineEvent): string {
+    const { lane, flight } = event;
     const cells = this.background();
-    const ink = inkOf(moment, this.chalk);
-    if (flight) this.drawMessage(cells, moment, flight, ink);
+    const ink = inkOf(event, this.chalk);
+    if (flight) this.drawMessage(cells, event, flight, ink);
     if (event.kind !== 'lose' && event.kind !== 'copy') cells[this.columns[lane]] = ink(glyphOf(event));
     if (event.kind === 'crash') this.down.add(lane);
     if (event.kind === 'restart') this.down.delete(lane);
@@ -96,7 +96,7 @@ export class TextLanes {
     return cells;
   }
 
-  private drawMessage(cells: string[], { event }: Moment, flight: Flight, ink: ChalkInstance): void {
+  private drawMessage(cells: string[], event: TimelineEvent, flight: Flight, ink: ChalkInstance): void {
     const target = this.columns[flight.toLane];
     const side = sideOf(flight);
     const offset = this.tracks.get(flight);
@@ -129,11 +129,11 @@ function sideOf({ fromLane, toLane }: Flight): number {
 function assignTracks(timeline: Timeline, most: number): Map<Flight, number> {
   const tracks = new Map<Flight, number>();
   const taken = new Set<string>();
-  for (const moment of timeline.steps.flat()) {
-    const { flight } = moment;
+  for (const event of timeline.steps.flat()) {
+    const { flight } = event;
     if (!flight?.end) continue;
     const key = (offset: number | undefined): string => `${flight.toLane} ${offset}`;
-    if (moment === flight.end) {
+    if (event === flight.end) {
       taken.delete(key(tracks.get(flight)));
       continue;
     }

@@ -5,7 +5,7 @@ import type { Trace } from '../trace/trace.js';
 import { changeText, type ShownChange, stepChanges } from './step-changes.js';
 import { clip, facts, headline, loopSentence, recoveryLineSentence } from './summary.js';
 import { BUFFERED_GLYPH, GLYPHS, glyphOf, inkOf, TextLanes } from './text-lanes.js';
-import { cite, describe, type Moment, saidByAction, type Timeline, timelineOf } from './timeline.js';
+import { cite, describe, type TimelineEvent, saidByAction, type Timeline, timelineOf } from './timeline.js';
 
 export interface TextOptions {
   colour: boolean;
@@ -84,8 +84,8 @@ function diagram(page: Page): string[] {
 
   trace.steps.forEach((step, index) => {
     if (index === trace.loop) addRow(blank, lanes.idle(), [chalk.yellow('── the loop starts ──')]);
-    const moments = timeline.steps[index];
-    const shared = moments.length > 0 && saidByAction(moments[0], step.action) ? moments[0] : undefined;
+    const events = timeline.steps[index];
+    const shared = events.length > 0 && saidByAction(events[0], step.action) ? events[0] : undefined;
     const title = wrap(step.action + (shared?.flight ? ` (${shared.flight.name})` : ''), room);
     const cells = shared ? lanes.row(shared) : lanes.idle();
     addRow(
@@ -93,34 +93,34 @@ function diagram(page: Page): string[] {
       cells,
       title.map((line) => chalk.bold(line)),
     );
-    for (const moment of moments.slice(shared ? 1 : 0)) {
-      const ink = moment.letter && !moment.culprit ? chalk.yellow : inkOf(moment, chalk);
-      const caption = wrap(eventCaption(moment, step.node), room - 2).map((line) => `  ${ink(line)}`);
-      addRow(blank, lanes.row(moment), caption);
+    for (const event of events.slice(shared ? 1 : 0)) {
+      const ink = event.letter && !event.culprit ? chalk.yellow : inkOf(event, chalk);
+      const caption = wrap(eventCaption(event, step.node), room - 2).map((line) => `  ${ink(line)}`);
+      addRow(blank, lanes.row(event), caption);
     }
   });
 
-  const used = new Set(timeline.steps.flat().map(({ event }) => glyphOf(event)));
+  const used = new Set(timeline.steps.flat().map(glyphOf));
   const keys = LEGEND.filter(([glyph]) => used.has(glyph)).map((entry) => entry.join(' ').replaceAll(' ', '\u00a0'));
   if (keys.length === 0) return lines;
   const legend = wrap(keys.join('   '), width - gutter).map((line) => line.replaceAll('\u00a0', ' '));
   return [...lines, '', ...legend.map((line) => blank + chalk.dim(line))];
 }
 
-function eventCaption(moment: Moment, stepNode: string | undefined): string {
+function eventCaption(event: TimelineEvent, stepNode: string | undefined): string {
   return [
-    moment.letter ? `[${moment.letter}] ` : '',
-    moment.event.node === stepNode ? '' : `${moment.event.node} `,
-    clip(describe(moment), LONGEST_VALUE),
-    moment.onRecoveryLine ? '  ══ recovery line' : '',
-    moment.culprit ? '  ◄◄ at fault' : '',
+    event.letter ? `[${event.letter}] ` : '',
+    event.node === stepNode ? '' : `${event.node} `,
+    clip(describe(event), LONGEST_VALUE),
+    event.onRecoveryLine ? '  ══ recovery line' : '',
+    event.culprit ? '  ◄◄ at fault' : '',
   ].join('');
 }
 
 function evidence({ trace, timeline, width, chalk }: Page): string[] {
-  const named = (moment: Moment): string[] => {
-    const lines = wrap(`[${moment.letter}] ${clip(cite(moment), LONGEST_VALUE)}`, width - 2);
-    return lines.map((line) => `  ${(moment.culprit ? chalk.red.bold : chalk.yellow)(line)}`);
+  const named = (event: TimelineEvent): string[] => {
+    const lines = wrap(`[${event.letter}] ${clip(cite(event), LONGEST_VALUE)}`, width - 2);
+    return lines.map((line) => `  ${(event.culprit ? chalk.red.bold : chalk.yellow)(line)}`);
   };
   const chain = timeline.chain.flatMap(({ from, to, why }, index) => [
     ...(index === 0 ? [chalk.bold('Causal chain')] : []),

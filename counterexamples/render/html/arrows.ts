@@ -1,6 +1,6 @@
 // The lines between events: messages, and the links of the causal chain.
 
-import type { Flight, Moment } from '../timeline.js';
+import type { Flight, TimelineEvent } from '../timeline.js';
 import type { Layout, Point, Scene } from './layout.js';
 import { type Markup, markup } from './markup.js';
 import { crossesBackwards } from './recovery-line.js';
@@ -11,15 +11,15 @@ const OFFSHORE = 26;
 const BOW = 40;
 
 /** What the network does happens off the lane, on the side of the sender. */
-export function positionOf(moment: Moment, layout: Layout): Point {
-  const { x, y } = layout.point(moment);
-  const { event, flight } = moment;
+export function positionOf(event: TimelineEvent, layout: Layout): Point {
+  const { x, y } = layout.point(event);
+  const { flight } = event;
   if (!flight || (event.kind !== 'lose' && event.kind !== 'copy')) return { x, y };
   return { x: x + (flight.fromLane < flight.toLane ? -OFFSHORE : OFFSHORE), y };
 }
 
-function clearance(moment: Moment): number {
-  return moment.letter === undefined ? 3 : BADGE_RADIUS + 2;
+function clearance(event: TimelineEvent): number {
+  return event.letter === undefined ? 3 : BADGE_RADIUS + 2;
 }
 
 /** A line that is straight unless it bends `via` a point. By default, one that would lie on a lane bows to its right. */
@@ -33,10 +33,10 @@ function route(from: Point, to: Point, gap: number, via?: Point): { path: Markup
 /** Bends a line that would run through an event on a lane in between, and so seem to end or start there. */
 function detour(from: Point, to: Point, { timeline, layout }: Scene): Point | undefined {
   const between = timeline.steps
-    .flatMap((moments, step) =>
-      layout.bands[step + 1].top < to.y && (layout.bands.at(step + 2)?.top ?? Infinity) > from.y ? moments : [],
+    .flatMap((events, step) =>
+      layout.bands[step + 1].top < to.y && (layout.bands.at(step + 2)?.top ?? Infinity) > from.y ? events : [],
     )
-    .map((moment) => layout.point(moment))
+    .map((event) => layout.point(event))
     .filter(({ x }) => (x - from.x) * (to.x - x) > 0);
   const isClear = (sag: number): boolean =>
     between.every(({ x, y }) => {
@@ -53,9 +53,9 @@ export function message(flight: Flight, scene: Scene): Markup {
   const { start, end, original } = flight;
   const from = positionOf(start, layout);
   const side = flight.fromLane < flight.toLane ? -1 : 1;
-  const adrift = { x: layout.x(flight.toLane) + side * (start.event.kind === 'copy' ? 1 : 14), y: from.y + 13 };
-  if (flight.fromLane === flight.toLane && start.event.kind === 'send') adrift.x += OFFSHORE;
-  const fate = end === undefined ? 'in-flight' : end.event.kind === 'lose' ? 'lost' : 'delivered';
+  const adrift = { x: layout.x(flight.toLane) + side * (start.kind === 'copy' ? 1 : 14), y: from.y + 13 };
+  if (flight.fromLane === flight.toLane && start.kind === 'send') adrift.x += OFFSHORE;
+  const fate = end === undefined ? 'in-flight' : end.kind === 'lose' ? 'lost' : 'delivered';
   const to = end ? positionOf(end, layout) : adrift;
   const { path, approach, tip } = route(from, to, end ? clearance(end) : 0, detour(from, to, scene));
   const source = original && route(positionOf(original.start, layout), from, 0).path;
@@ -78,21 +78,21 @@ function isOrphan(flight: Flight, scene: Scene): boolean {
 }
 
 /** A message that leaves the lane of `from` no earlier than it, and that the step of `to` has received by then. */
-function carrierOf(from: Moment, to: Moment, { timeline, layout }: Scene): Flight | undefined {
+function carrierOf(from: TimelineEvent, to: TimelineEvent, { timeline, layout }: Scene): Flight | undefined {
   const step = timeline.steps[to.step];
   const receipts = step
     .slice(0, step.indexOf(to) + 1)
-    .filter(({ event, lane }) => event.kind === 'receive' && lane === to.lane);
+    .filter(({ kind, lane }) => kind === 'receive' && lane === to.lane);
   return receipts
     .flatMap(({ flight }) => flight ?? [])
     .find(({ start }) => start.lane === from.lane && layout.point(start).y >= layout.point(from).y);
 }
 
-export function chainLink(from: Moment, to: Moment, scene: Scene): Markup {
+export function chainLink(from: TimelineEvent, to: TimelineEvent, scene: Scene): Markup {
   const { layout } = scene;
   const carrier = from.lane === to.lane ? undefined : carrierOf(from, to, scene);
   if (carrier?.end) {
-    const [first, sent, received, last] = [from, carrier.start, carrier.end, to].map((moment) => layout.point(moment));
+    const [first, sent, received, last] = [from, carrier.start, carrier.end, to].map((event) => layout.point(event));
     const { path } = route(sent, received, 0, detour(sent, received, scene));
     return markup`<path class="chain" d="M${first.x} ${first.y}V${sent.y}${path}L${received.x} ${received.y}V${last.y}"/>`;
   }

@@ -1,6 +1,6 @@
 // The space-time diagram as SVG, in layers from back to front.
 
-import { describe, type Moment } from '../timeline.js';
+import { describe, type TimelineEvent } from '../timeline.js';
 import { chainLink, message, positionOf } from './arrows.js';
 import { fit, labelOf, type Layout, type Point, type Scene } from './layout.js';
 import { type Content, type Markup, markup } from './markup.js';
@@ -18,7 +18,7 @@ export function laneHeadings({ trace, layout }: Scene): Markup {
 
 export function diagram(scene: Scene): Markup {
   const { trace, timeline, layout } = scene;
-  const moments = timeline.steps.flat();
+  const events = timeline.steps.flat();
   const numbers = layout.bands
     .slice(1)
     .map(({ top }, step) => markup`<text class="step-number" y="${top + layout.origin + 4}">${step + 1}</text>`);
@@ -27,20 +27,20 @@ export function diagram(scene: Scene): Markup {
     markup`<g class="saved-only">${laneHeadings(scene)}${numbers}</g>`,
     savedPast(scene),
     loop(scene),
-    moments.map((moment) => undoneWork(moment, scene)),
+    events.map((event) => undoneWork(event, scene)),
     timeline.chain.map(({ from, to }) => chainLink(from, to, scene)),
-    trace.nodes.map((_, lane) => lifeline(lane, moments, layout)),
+    trace.nodes.map((_, lane) => lifeline(lane, events, layout)),
     recoveryLine(scene),
     timeline.flights.map((flight) => message(flight, scene)),
-    rollbackArrows(moments, scene),
+    rollbackArrows(events, scene),
     silentSteps(scene),
-    moments.map((moment) => mark(moment, scene)),
+    events.map((event) => mark(event, scene)),
   ];
   return markup`<svg id="diagram" width="${layout.width}" height="${layout.height}" role="img" aria-label="${summary}">
 ${layers.map((layer) => markup`${layer}\n`)}</svg>`;
 }
 
-function lifeline(lane: number, moments: Moment[], layout: Layout): Markup {
+function lifeline(lane: number, events: TimelineEvent[], layout: Layout): Markup {
   const x = layout.x(lane);
   const pieces: Markup[] = [];
   let [top, down] = [layout.origin, false];
@@ -48,9 +48,9 @@ function lifeline(lane: number, moments: Moment[], layout: Layout): Markup {
     pieces.push(markup`<path class="lane${down && ' down'}" d="M${x} ${top}V${bottom}"/>`);
     top = bottom;
   };
-  for (const moment of moments) {
-    if (moment.lane !== lane || moment.event.kind !== (down ? 'restart' : 'crash')) continue;
-    drawTo(layout.point(moment).y);
+  for (const event of events) {
+    if (event.lane !== lane || event.kind !== (down ? 'restart' : 'crash')) continue;
+    drawTo(layout.point(event).y);
     down = !down;
   }
   drawTo(layout.height - 4);
@@ -58,21 +58,21 @@ function lifeline(lane: number, moments: Moment[], layout: Layout): Markup {
 }
 
 /** The stretch of its lane that a rollback undoes. */
-function undoneSpan(moment: Moment, { timeline, layout }: Scene): (Point & { top: number }) | undefined {
-  if (moment.event.kind !== 'rollback') return undefined;
-  const { to } = moment.event;
-  return { ...layout.point(moment), top: to === null ? layout.origin : layout.point(timeline.at(to)).y };
+function undoneSpan(event: TimelineEvent, { timeline, layout }: Scene): (Point & { top: number }) | undefined {
+  if (event.kind !== 'rollback') return undefined;
+  const { to } = event;
+  return { ...layout.point(event), top: to === null ? layout.origin : layout.point(timeline.at(to)).y };
 }
 
-function undoneWork(moment: Moment, scene: Scene): Content {
-  const span = undoneSpan(moment, scene);
+function undoneWork(event: TimelineEvent, scene: Scene): Content {
+  const span = undoneSpan(event, scene);
   return (
     span && markup`<rect class="undone" x="${span.x - 7}" y="${span.top}" width="14" height="${span.y - span.top}"/>`
   );
 }
 
-function rollbackArrows(moments: Moment[], scene: Scene): Markup[] {
-  const spans = moments.flatMap((moment) => undoneSpan(moment, scene) ?? []);
+function rollbackArrows(events: TimelineEvent[], scene: Scene): Markup[] {
+  const spans = events.flatMap((event) => undoneSpan(event, scene) ?? []);
   return spans.map(({ x, y, top }, index) => {
     const inner = spans.slice(0, index).filter((other) => other.x === x && other.y > top).length;
     const left = x - 28 - 6 * Math.min(inner, 3);
@@ -99,9 +99,9 @@ function silentSteps({ trace, layout }: Scene): Content[] {
   });
 }
 
-function mark(moment: Moment, scene: Scene): Markup {
-  const { event, letter, culprit } = moment;
-  const { x, y } = positionOf(moment, scene.layout);
+function mark(event: TimelineEvent, scene: Scene): Markup {
+  const { letter, culprit } = event;
+  const { x, y } = positionOf(event, scene.layout);
   // A plain dot gives way to its letter; a symbol that means something keeps its place.
   const isDot = event.kind === 'observe' || event.kind === 'send' || event.kind === 'receive';
   const lettered = letter !== undefined && badge(letter, culprit);
@@ -111,25 +111,25 @@ function mark(moment: Moment, scene: Scene): Markup {
     : [symbol, lettered && markup`<g transform="translate(20 0)">${lettered}</g>`];
   const indent = letter === undefined ? 12 : isDot ? 15 : 35;
   return markup`<g class="event ${event.kind}" transform="translate(${x} ${y})">${[
-    markup`<title>${event.node} ${describe(moment)}</title>`,
+    markup`<title>${event.node} ${describe(event)}</title>`,
     shapes,
-    label(moment, indent, scene),
+    label(event, indent, scene),
   ]}</g>`;
 }
 
-function label(moment: Moment, indent: number, { timeline, layout }: Scene): Content {
-  const { flight, letter, culprit, onRecoveryLine } = moment;
-  const text = labelOf(moment);
-  if (text === '' || layout.echoes.has(moment)) return undefined;
+function label(event: TimelineEvent, indent: number, { timeline, layout }: Scene): Content {
+  const { flight, letter, culprit, onRecoveryLine } = event;
+  const text = labelOf(event);
+  if (text === '' || layout.echoes.has(event)) return undefined;
   const style = `label${culprit ? ' culprit' : ''}${letter === undefined ? '' : ' strong'}`;
-  const toEdge = layout.width - layout.point(moment).x - indent;
+  const toEdge = layout.width - layout.point(event).x - indent;
   // A link of the chain that comes from the right would run through the label.
-  const crossed = timeline.chain.some(({ from, to }) => to === moment && from.lane > to.lane);
-  if (!flight && crossed && fit(text, layout.point(moment).x - 15) === text)
+  const crossed = timeline.chain.some(({ from, to }) => to === event && from.lane > to.lane);
+  if (!flight && crossed && fit(text, layout.point(event).x - 15) === text)
     return markup`<text class="${style}" x="-15" y="4" text-anchor="end">${text}</text>`;
   if (!flight) {
     const room = letter === undefined ? Math.min(toEdge, layout.laneWidth - indent - 4) : toEdge;
-    const brief = 'key' in moment.event && fit(text, room) !== text ? `${moment.event.key} = …` : text;
+    const brief = 'key' in event && fit(text, room) !== text ? `${event.key} = …` : text;
     return markup`<text class="${style}" x="${indent}" y="${onRecoveryLine ? -7 : 4}">${fit(brief, room)}</text>`;
   }
   // A message's name stands above the start of its arrow, which always falls away from it.
@@ -137,6 +137,6 @@ function label(moment: Moment, indent: number, { timeline, layout }: Scene): Con
   const room =
     lanes === 0 ? Math.min(toEdge, layout.laneWidth - indent) : Math.abs(lanes) * layout.laneWidth - indent - 4;
   const place = lanes < 0 ? markup`x="${-indent}" text-anchor="end"` : markup`x="${indent}"`;
-  const name = fit(text, room) === text || !('label' in moment.event) ? text : moment.event.label;
+  const name = fit(text, room) === text || !('label' in event) ? text : event.label;
   return markup`<text class="${style}" ${place} y="-3">${fit(name, room)}</text>`;
 }

@@ -4,7 +4,7 @@
 import { isRecord, type Json } from '../../../support/json-value.js';
 import { nodeState, plainKey, valueAt } from '../../trace/snapshots.js';
 import type { Trace } from '../../trace/trace.js';
-import { describe, type Moment, saidByAction, type Timeline } from '../timeline.js';
+import { describe, type TimelineEvent, saidByAction, type Timeline } from '../timeline.js';
 import { keysOf, markedValue, same } from './marked-value.js';
 import { type Content, Markup, markup } from './markup.js';
 
@@ -41,7 +41,7 @@ export function inspector(trace: Trace, timeline: Timeline, snapshots: Json[], s
 ${frameTemplates}${cardTemplates}`;
 }
 
-export function letterChip({ letter, culprit }: Moment): Content {
+export function letterChip({ letter, culprit }: TimelineEvent): Content {
   return letter !== undefined && markup`<span class="chip${culprit && ' culprit'}">${letter}</span>`;
 }
 
@@ -49,11 +49,12 @@ function frameHeading({ steps }: Trace, timeline: Timeline, index: number): Mark
   if (index === 0) return markup`<p class="eyebrow">Before step 1</p><h2>Initial state</h2>`;
   const { action, node } = steps[index - 1];
   // A step's name may leave out the fields of its message.
-  const told = (moment: Moment): boolean => saidByAction(moment, action) && action.includes(moment.flight?.text ?? '');
-  const untold = timeline.steps[index - 1].filter((moment, at) => at > 0 || !told(moment));
-  const events = untold.map((moment) => {
-    const who = moment.event.node !== node && `${moment.event.node} `;
-    return markup`<li>${letterChip(moment)}${who}${describe(moment)}</li>`;
+  const told = (event: TimelineEvent): boolean =>
+    saidByAction(event, action) && action.includes(event.flight?.text ?? '');
+  const untold = timeline.steps[index - 1].filter((event, at) => at > 0 || !told(event));
+  const events = untold.map((event) => {
+    const who = event.node !== node && `${event.node} `;
+    return markup`<li>${letterChip(event)}${who}${describe(event)}</li>`;
   });
   const list = events.length > 0 && markup`<ul>${events}</ul>`;
   return markup`<p class="eyebrow">After step ${index} of ${steps.length}</p><h2>${action}</h2>${list}`;

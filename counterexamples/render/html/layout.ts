@@ -1,11 +1,12 @@
 // Where things go in the space-time diagram, in pixels. Time runs down, and every label has a row to itself, so
 // that no two can collide.
 
+import { match, P } from 'ts-pattern';
 import { show } from '../../../support/json-value.js';
 import { visible } from '../../../support/printable.js';
-import type { Trace } from '../../trace/trace.js';
+import type { Trace, TraceEvent } from '../../trace/trace.js';
 import { clip } from '../summary.js';
-import type { Moment, Timeline } from '../timeline.js';
+import type { TimelineEvent, Timeline } from '../timeline.js';
 
 export interface Point {
   x: number;
@@ -21,9 +22,9 @@ export interface Layout {
   /** The height at which the initial state is drawn. */
   origin: number;
   /** The later sends of a broadcast, which share the row and the label of the first. */
-  echoes: Set<Moment>;
+  echoes: Set<TimelineEvent>;
   x(lane: number): number;
-  point(moment: Moment): Point;
+  point(event: TimelineEvent): Point;
 }
 
 export interface Scene {
@@ -44,18 +45,18 @@ const CHARACTER_WIDTH = 6.3;
 
 export function layOut(trace: Trace, timeline: Timeline): Layout {
   const bands = [{ top: 0, height: ACTION_LINE + 2 * BAND_PADDING }];
-  const heights = new Map<Moment, number>();
-  const echoes = new Set<Moment>();
+  const heights = new Map<TimelineEvent, number>();
+  const echoes = new Set<TimelineEvent>();
   let top = bands[0].height;
-  timeline.steps.forEach((moments, step) => {
+  timeline.steps.forEach((events, step) => {
     let row = -1;
-    moments.forEach((moment, index) => {
-      if (index > 0 && sameBroadcast(moments[index - 1], moment)) echoes.add(moment);
+    events.forEach((event, index) => {
+      if (index > 0 && sameBroadcast(events[index - 1], event)) echoes.add(event);
       else row++;
       // On the recovery line, an event has its own label above it and the line's below.
-      if (moment.onRecoveryLine && index > 0) row += 0.5;
-      heights.set(moment, top + bands[0].height / 2 + row * ROW);
-      if (moment.onRecoveryLine) row += 0.5;
+      if (event.onRecoveryLine && index > 0) row += 0.5;
+      heights.set(event, top + bands[0].height / 2 + row * ROW);
+      if (event.onRecoveryLine) row += 0.5;
     });
     const lines = Math.min(MOST_ACTION_LINES, Math.ceil(visible(trace.steps[step].action).length / ACTION_CHARACTERS));
     const height = bands[0].height + Math.ceil(Math.max(0, (lines - 1) * ACTION_LINE, row * ROW));
@@ -63,7 +64,7 @@ export function layOut(trace: Trace, timeline: Timeline): Layout {
     top += height;
   });
 
-  const longest = timeline.steps.flat().reduce((most, moment) => Math.max(most, labelOf(moment).length), 0);
+  const longest = timeline.steps.flat().reduce((most, event) => Math.max(most, labelOf(event).length), 0);
   const widest = Math.max(112, Math.min(250, 605 / trace.nodes.length));
   const laneWidth = Math.round(Math.min(widest, Math.max(160, longest * CHARACTER_WIDTH + 30)));
   const x = (lane: number): number => LEFT_MARGIN + lane * laneWidth;
@@ -75,40 +76,27 @@ export function layOut(trace: Trace, timeline: Timeline): Layout {
     echoes,
     origin: bands[0].height / 2,
     x,
-    point: (moment) => ({ x: x(moment.lane), y: heights.get(moment) ?? 0 }),
+    point: (event) => ({ x: x(event.lane), y: heights.get(event) ?? 0 }),
   };
 }
 
-function sameBroadcast(one: Moment, other: Moment): boolean {
-  const plainSends = [one, other].every(({ event, letter }) => event.kind === 'send' && letter === undefined);
+function sameBroadcast(one: TimelineEvent, other: TimelineEvent): boolean {
+  const plainSends = [one, other].every(({ kind, letter }) => kind === 'send' && letter === undefined);
   if (!plainSends || one.lane !== other.lane) return false;
   return one.flight?.text === other.flight?.text && one.flight?.toLane !== other.flight?.toLane;
 }
 
 /** The few words beside an event. The inspector and the tooltip have the rest. */
-export function labelOf({ event, flight }: Moment): string {
-  switch (event.kind) {
-    case 'send':
-      return flight?.text ?? '';
-    case 'receive':
-    case 'lose':
-    case 'copy':
-      return '';
-    case 'store':
-    case 'cell':
-      return `${event.key} = ${show(event.value)}`;
-    case 'sync':
-    case 'crash':
-    case 'restart':
-      return event.kind;
-    case 'notice':
-      return `${event.about} is down?`;
-    case 'observe':
-      return event.text || event.type;
-    case 'checkpoint':
-    case 'rollback':
-      return event.text || event.kind;
-  }
+export function labelOf(event: TimelineEvent): string {
+  return match<TraceEvent, string>(event)
+    .with({ kind: 'send' }, () => event.flight?.text ?? '')
+    .with({ kind: P.union('receive', 'lose', 'copy') }, () => '')
+    .with({ kind: P.union('store', 'cell') }, ({ key, value }) => `${key} = ${show(value)}`)
+    .with({ kind: P.union('sync', 'crash', 'restart') }, ({ kind }) => kind)
+    .with({ kind: 'notice' }, ({ about }) => `${about} is down?`)
+    .with({ kind: 'observe' }, ({ text, type }) => text || type)
+    .with({ kind: P.union('checkpoint', 'rollback') }, ({ text, kind }) => text || kind)
+    .exhaustive();
 }
 
 /** Cuts a label to the room that it has. */

@@ -18,7 +18,7 @@ const SYMBOL_NAMES: [SymbolName, string][] = [
 
 /** Explains the symbols that this diagram uses, and no others. */
 export function legend({ trace, timeline }: Scene): Markup {
-  const used = new Set(timeline.steps.flat().map(({ event }) => symbolOf(event)));
+  const used = new Set(timeline.steps.flat().map(symbolOf));
   const arrow = (fate: string, head: string): Markup =>
     markup`<g class="${fate}"><path class="stroke shaft" d="M-12 0H5"/><path class="${head}" d="M12 0 4-3.2 4 3.2z"/></g>`;
   const undone = markup`<rect class="undone" x="-12" y="-7" width="24" height="14"/><path class="stroke undo" d="M11 0H-5"/><path class="solid undo" d="M-11 0-3-3.2-3 3.2z"/>`;

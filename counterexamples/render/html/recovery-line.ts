@@ -57,10 +57,10 @@ export function savedPast(scene: Scene): Content {
 
 /** Whether the message was sent after the line and received before it. */
 export function crossesBackwards({ start, end }: Flight, scene: Scene): boolean {
-  if (end?.event.kind !== 'receive') return false;
+  if (end?.kind !== 'receive') return false;
   const places = placesOf(scene);
-  const [sent, received] = [start, end].map((moment) => {
-    const { x, y } = scene.layout.point(moment);
+  const [sent, received] = [start, end].map((event) => {
+    const { x, y } = scene.layout.point(event);
     return y - (places.find((place) => place.x === x)?.y ?? NaN);
   });
   return sent > 0 && received < 0;
