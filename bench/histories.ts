@@ -109,9 +109,8 @@ function scaling(): void {
 }
 
 function tiny(): void {
-  const plain = 'w(x,1)@1..2 w(y,1)@3..4 / r(x,1)@3..5 w(x,2)@6..7 r(y,1)@8..9 / r(y,0)@1..3 r(y,1)@5..6 r(x,2)@8..9';
-  const locked =
-    'acquire(x,1) w(x,1) release(x) / acquire(x,2) r(x,1) w(x,2) release(x) / acquire(x,3) r(x,2) release(x)';
+  const plain = 'w(x,1)@1..2 w(y,1)@3..4 / r(x)=1@3..5 w(x,2)@6..7 r(y)=1@8..9 / r(y)=0@1..3 r(y)=1@5..6 r(x)=2@8..9';
+  const locked = 'acq(x)#1 w(x,1) release(x) / acq(x)#2 r(x)=1 w(x,2) release(x) / acq(x)#3 r(x)=2 release(x)';
   const calls = 100_000;
   const rows = LEVELS.map((level) => {
     const history = parse(level === 'release' || level === 'entry' ? locked : plain);

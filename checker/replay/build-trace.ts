@@ -8,7 +8,8 @@ import {
   type TraceEvent,
   type TraceSetup,
 } from '../../counterexamples/trace/trace.js';
-import { describe, type Observed } from '../../properties/observed/observation.js';
+import { notation } from '../../properties/notation.js';
+import type { Observed } from '../../properties/observed/observation.js';
 import type { EventId } from '../../properties/verdict.js';
 import type { Happening, Message } from '../model/happening.js';
 import type { System } from '../model/system.js';
@@ -119,7 +120,7 @@ class EventLog {
 
   private observation(node: string, observation: Observed): TraceEvent {
     this.note(node, observation);
-    const text = describe(observation);
+    const text = notation(observation);
     if (observation.kind === 'checkpoint') return { node, kind: 'checkpoint', text };
     if (observation.kind !== 'rollback') return { node, kind: 'observe', type: observation.kind, text };
     const subject = observation.of ?? node;

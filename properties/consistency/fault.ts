@@ -3,7 +3,7 @@ import type { Violation } from '../verdict.js';
 import type { Access, History, Operation } from './operation.js';
 import { shorten, type Edge, type Order } from './order.js';
 import type { Node, Read } from './table.js';
-import { notation, type Wording } from './wording.js';
+import { brief, type Wording } from './wording.js';
 
 /** A violation that is put into words only if it is reported, since a search discards most of those it meets. */
 export type Fault = (words: Wording, history: History) => Violation;
@@ -119,5 +119,5 @@ export function thinAirFault(read: Read): Fault {
 
 export function contradictionFault(node: Node, access: Access): Fault {
   return (words) =>
-    violation(`In ${words.owned(node)}, ${notation(access)} contradicts the transaction's own earlier steps.`, [node]);
+    violation(`In ${words.owned(node)}, ${brief(access)} contradicts the transaction's own earlier steps.`, [node]);
 }

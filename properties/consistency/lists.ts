@@ -6,7 +6,8 @@
 import type { Budget } from './budget.js';
 import { accessesOf, violation, type Fault } from './fault.js';
 import type { Order } from './order.js';
-import { elementsOf, literal, readsOf, SEPARATOR, type Append, type Key, type Read, type Table } from './table.js';
+import { literal } from '../notation.js';
+import { elementsOf, readsOf, SEPARATOR, type Append, type Key, type Read, type Table } from './table.js';
 import { abridge } from './wording.js';
 
 /** Adds the edges to `order`, unless some read is one that no order of appends could give. */

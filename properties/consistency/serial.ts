@@ -12,7 +12,7 @@ import { addRealTime, callOf, returnOf } from './real-time.js';
 import { saturate } from './saturation.js';
 import { hasLegalSequence, soleKey, touchesOneKeyAtMost } from './serial-search.js';
 import type { Node, Table } from './table.js';
-import { notation } from './wording.js';
+import { brief } from './wording.js';
 import { suitsZones, zoneFault } from './zones.js';
 
 interface Keeps {
@@ -29,7 +29,7 @@ export function requireTimes(history: History, level: Level): void {
   if (untimed === undefined) return;
   throw new InputError(
     `The level ${level} needs the time of each call and of its return, in that order, but ${untimed.process}'s ` +
-      `${notation(untimed.body)} lacks them. Record both, or use the level sequential.`,
+      `${brief(untimed.body)} lacks them. Record both, or use the level sequential.`,
   );
 }
 

@@ -2,6 +2,7 @@
  * The form of a history that every checker works on. Each operation becomes a node that first reads some keys and then
  * changes some: a `cas` reads and writes, a mutex is a register of booleans, and a list is a string of its elements.
  */
+import { literal } from '../notation.js';
 import { InputError } from '../../support/input-error.js';
 import type { Access, Body, ConsistencyOptions, Datatype, History, Operation, Value } from './operation.js';
 
@@ -72,11 +73,6 @@ const KINDS: Record<Datatype, readonly Body['kind'][]> = {
 
 /** Each element of a list starts with this, which its JSON form cannot contain. */
 export const SEPARATOR = '\n';
-
-export function literal(value: Value): string {
-  if (typeof value === 'string') return JSON.stringify(value);
-  return typeof value === 'bigint' ? `${value}n` : String(value);
-}
 
 export function versionOf(table: Table, key: Key, value: Value): Version {
   let version = key.versions.get(value);

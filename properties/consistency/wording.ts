@@ -1,8 +1,8 @@
+import { literal, notation } from '../notation.js';
 import type { Body, ConsistencyOptions, Operation, Value } from './operation.js';
-import { elementsOf, literal, type Read, type Version } from './table.js';
+import { elementsOf, type Read, type Version } from './table.js';
 
 const LONGEST_VALUE = 60;
-const MOST_STEPS = 6;
 
 /** Keeps both ends, since lists and logs that differ mostly differ near the end. */
 export function abridge(text: string): string {
@@ -13,36 +13,8 @@ function show(value: Value): string {
   return abridge(literal(value));
 }
 
-export function notation(body: Body): string {
-  switch (body.kind) {
-    case 'read':
-      return `r(${body.key},${show(body.value)})`;
-    case 'write':
-      return `w(${body.key},${show(body.value)})`;
-    case 'acquiring-read':
-      return `acq(${body.key},${show(body.value)})`;
-    case 'releasing-write':
-      return `rel(${body.key},${show(body.value)})`;
-    case 'append':
-      return `append(${body.key},${show(body.value)})`;
-    case 'read-list':
-      return `r(${body.key},[${abridge(body.values.map(literal).join(' '))}])`;
-    case 'cas':
-      return `cas(${body.key},${show(body.from)},${show(body.to)})`;
-    case 'lock':
-    case 'unlock':
-      return `${body.kind}(${body.key})`;
-    case 'acquire':
-    case 'release':
-      return `${body.kind}(${body.lock})`;
-    case 'arrive':
-    case 'depart':
-      return `${body.kind}(${body.barrier})`;
-    case 'transaction': {
-      const steps = body.accesses.slice(0, MOST_STEPS).map(notation).join(' ');
-      return body.accesses.length === 1 ? steps : `[${steps}${body.accesses.length > MOST_STEPS ? ' …' : ''}]`;
-    }
-  }
+export function brief(body: Body): string {
+  return notation(body, abridge);
 }
 
 interface Named {
@@ -55,7 +27,7 @@ export class Wording {
 
   /** "w(x,1)" */
   label({ operation }: Named): string {
-    return notation(operation.body) + this.place(operation);
+    return brief(operation.body) + this.place(operation);
   }
 
   /** "P1's w(x,1)" */

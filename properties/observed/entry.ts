@@ -1,6 +1,6 @@
 import { InputError } from '../../support/input-error.js';
 import type { EventId, Judgement, Violation } from '../verdict.js';
-import { describe } from './describe.js';
+import { notation } from '../notation.js';
 import type { Observed, Operation } from './observation.js';
 
 type Kind = Observed['kind'];
@@ -54,7 +54,7 @@ export function idOf({ node, index }: EventId): EventId {
 
 /** Such as "P1's r(x)=0". */
 export function named(entry: Entry): string {
-  return `${entry.node}'s ${describe(entry.seen)}`;
+  return `${entry.node}'s ${notation(entry.seen)}`;
 }
 
 export function link(from: Entry, to: Entry, why: string): Link {
@@ -72,7 +72,7 @@ export function violated(
 
 /** The error for an observation that no run could make, however wrong its protocol. */
 export function nonsense(entry: Entry, problem: string): InputError {
-  return new InputError(`${entry.node} reported ${describe(entry.seen)}, but ${problem}`);
+  return new InputError(`${entry.node} reported ${notation(entry.seen)}, but ${problem}`);
 }
 
 export function stampOf(entry: Entry, stamp: 'turn' | 'time'): number {

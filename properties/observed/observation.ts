@@ -110,9 +110,6 @@ export function orderedWith(observation: Observed): string | undefined {
   }
 }
 
-export { describe } from './describe.js';
-export { observationProblem } from './observation-problem.js';
-
 /** Tentative checkpoints and logs need no order among themselves, so they share a turn with the next committed line. */
 export function endsTurn({ kind }: Observed): boolean {
   return kind !== 'checkpoint' && kind !== 'log';

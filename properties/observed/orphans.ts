@@ -1,6 +1,6 @@
 import { checkArity, checkShape } from '../../support/shape.js';
 import type { Judgement, Violation } from '../verdict.js';
-import { describe } from './describe.js';
+import { notation } from '../notation.js';
 import { type Entry, HOLDS, is, link, named, ofKind, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
 import { INITIAL, type Initial, initialOf } from './options.js';
@@ -46,7 +46,7 @@ export function orphaned(run: Run, source: Entry, dependent: Entry, why: string)
     `${dependent.node} is an orphan: ${named(dependent)} stands, but ${named(rollback)} undid ${named(source)}.`,
     [source, dependent, rollback],
     {
-      chain: [link(source, dependent, why), link(source, rollback, `the rollback undid ${describe(source.seen)}`)],
+      chain: [link(source, dependent, why), link(source, rollback, `the rollback undid ${notation(source.seen)}`)],
       ...lineOfRollbacks(run),
     },
   );

@@ -3,7 +3,7 @@
 import { checkArity, checkShape } from '../../support/shape.js';
 import { InputError } from '../../support/input-error.js';
 import type { Judgement } from '../verdict.js';
-import { describe } from './describe.js';
+import { notation } from '../notation.js';
 import { type Entry, HOLDS, is, isOperation, link, named, ofKind, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
 import { runOf } from './run.js';
@@ -20,7 +20,7 @@ export function replayEquivalence(): HistoryProperty {
       if (!divergence) return HOLDS;
       const { rollback, original, replayed } = divergence;
       return violated(
-        `${replayed.node}'s replay did ${describe(replayed.seen)} where it had done ${describe(original.seen)} before.`,
+        `${replayed.node}'s replay did ${notation(replayed.seen)} where it had done ${notation(original.seen)} before.`,
         [original, rollback, replayed],
         {
           chain: [
@@ -82,7 +82,7 @@ export function survivorsNeverRollBack(): HistoryProperty {
           if (is(entry, 'crash')) recovering = true;
           else if (isOperation(entry) && !entry.repeats) recovering = false;
           else if (is(entry, 'rollback') && entry.seen.of === undefined && !recovering)
-            return violated(`${node} did ${describe(entry.seen)}, but it was not recovering from a crash.`, [entry], {
+            return violated(`${node} did ${notation(entry.seen)}, but it was not recovering from a crash.`, [entry], {
               line: [{ node, index: entry.checkpoint?.index ?? null }],
             });
         }

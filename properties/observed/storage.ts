@@ -3,7 +3,7 @@
 
 import { checkArity, checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
-import { showValue } from './describe.js';
+import { literal } from '../notation.js';
 import { HOLDS, is, link, named, ofKind, violated } from './entry.js';
 import type { HistoryProperty, Value } from './observation.js';
 import { INITIAL, type Initial, initialOf } from './options.js';
@@ -54,7 +54,7 @@ function lostWrite({ stored, writers, precedes }: Snapshot, key: string, value: 
   chain.push(link(promise, stored, 'storage was inspected later'));
   const older = sources.at(-1)?.writes.get(key);
   const since = promise === write ? 'had completed' : `had been confirmed by ${named(promise)}`;
-  const found = `${key}=${showValue(value)}${older ? `, from the earlier ${named(older)}` : ''}`;
+  const found = `${key}=${literal(value)}${older ? `, from the earlier ${named(older)}` : ''}`;
   return violated(
     `${named(write)} is lost: it ${since}, but ${stored.node} then found ${found} in storage.`,
     [older, write, promise, stored],
@@ -117,7 +117,7 @@ function hasSerialOrder(
 
 function explainTear({ stored, writers }: Snapshot, whole: Writer[], initial: (key: string) => Value): Judgement {
   const values = Object.entries(stored.seen.values);
-  const found = (key: string, value: Value): string => `${stored.node} found ${key}=${showValue(value)} in storage`;
+  const found = (key: string, value: Value): string => `${stored.node} found ${key}=${literal(value)} in storage`;
   for (const [key, value] of values) {
     if (value === initial(key) || sourcesOf(whole, key, value).length > 0) continue;
     for (const writer of writers) {
@@ -141,8 +141,8 @@ function explainTear({ stored, writers }: Snapshot, whole: Writer[], initial: (k
       if (!missing || missing.seen.value === value || !present) continue;
       const write = writes.get(present[0])!;
       return violated(
-        `${found(...present)}, as after ${named(write)}, but ${key}=${showValue(value)}, although the same transaction ` +
-          `wrote ${showValue(missing.seen.value)} there. No order of whole transactions gives both.`,
+        `${found(...present)}, as after ${named(write)}, but ${key}=${literal(value)}, although the same transaction ` +
+          `wrote ${literal(missing.seen.value)} there. No order of whole transactions gives both.`,
         [write, missing, stored],
         { chain: [link(write, stored, 'storage holds this write'), link(missing, stored, 'storage lacks this write')] },
       );

@@ -2,7 +2,8 @@
 
 import { encode, show } from '../../../support/json-value.js';
 import { InputError } from '../../../support/input-error.js';
-import { observationProblem, type Observation } from '../../../properties/observed/observation.js';
+import type { Observation } from '../../../properties/observed/observation.js';
+import { observationProblem } from '../../../properties/observed/observation-problem.js';
 import { unknownName } from '../../../support/unknown-name.js';
 import type { Choose } from '../choices.js';
 import type { Happening, Message } from '../happening.js';

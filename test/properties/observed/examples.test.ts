@@ -2,7 +2,9 @@ import test from 'ava';
 import { readFileSync } from 'node:fs';
 import { InputError } from '../../../support/input-error.js';
 import * as observed from '../../../properties/observed/index.js';
-import { describe, observationProblem, orderedWith } from '../../../properties/observed/observation.js';
+import { notation } from '../../../properties/notation.js';
+import { orderedWith } from '../../../properties/observed/observation.js';
+import { observationProblem } from '../../../properties/observed/observation-problem.js';
 import { NODES, consistentChoices } from './definitions.js';
 import { eventsOf, historyOf, judge, observationOf } from './notation.js';
 
@@ -87,67 +89,67 @@ const CASES = [
   [replayEquivalence(), 'q: !a>p p: ?a q: replay0 !b>p p: replay0 ?b', HOLDS],
   [
     replayEquivalence(),
-    'p: r.x=0 r.y=0 crash restart replay0 r.x=0 crash restart replay0 r.x=0 r.y=1',
+    'p: r(x)=0 r(y)=0 crash restart replay0 r(x)=0 crash restart replay0 r(x)=0 r(y)=1',
     /did r\(y\)=1 where it had done r\(y\)=0/,
   ],
-  [replayEquivalence(), 'p: r.x=0 r.y=0 crash restart replay0 r.x=0 resume r.y=1', HOLDS],
-  [mutualExclusion(), 'p: acq.A q: acq.A p: rel.A', /p and q held lock A at once/],
-  [mutualExclusion(), 'p: acq.A crash q: acq.A rel.A', HOLDS],
-  [mutualExclusion(), 'p: acq.A killed q: acq.A rel.A', HOLDS],
-  [mutualExclusion(), 'p: acq.A q: acq.A p: killed', /q's acq\(A\) came after p's acq\(A\), and before p's crash/],
-  [mutualExclusion(), 'p: share.A q: share.A rel.A p: killed q: acq.A', HOLDS],
-  [mutualExclusion(), 'p: acq.A rel.A q: acq.A p: crash restart replay0 acq.A rel.A', HOLDS],
-  [mutualExclusion(), 'p: acq.A crash q: acq.A rel.A p: restart replay0 acq.A', /p had not released it/],
+  [replayEquivalence(), 'p: r(x)=0 r(y)=0 crash restart replay0 r(x)=0 resume r(y)=1', HOLDS],
+  [mutualExclusion(), 'p: acq(A) q: acq(A) p: rel(A)', /p and q held lock A at once/],
+  [mutualExclusion(), 'p: acq(A) crash q: acq(A) rel(A)', HOLDS],
+  [mutualExclusion(), 'p: acq(A) killed q: acq(A) rel(A)', HOLDS],
+  [mutualExclusion(), 'p: acq(A) q: acq(A) p: killed', /q's acq\(A\) came after p's acq\(A\), and before p's crash/],
+  [mutualExclusion(), 'p: acq(A,shared) q: acq(A,shared) rel(A) p: killed q: acq(A)', HOLDS],
+  [mutualExclusion(), 'p: acq(A) rel(A) q: acq(A) p: crash restart replay0 acq(A) rel(A)', HOLDS],
+  [mutualExclusion(), 'p: acq(A) crash q: acq(A) rel(A) p: restart replay0 acq(A)', /p had not released it/],
   [
     noOrphans(),
-    'p: w.x=1 q: r.x=1 p: crash restart replay0 resume',
+    'p: w(x,1) q: r(x)=1 p: crash restart replay0 resume',
     /q's r\(x\)=1 stands, but p's replay-from\(initial\) undid p's w\(x,1\)/,
   ],
-  [noOrphans(), 'p: w.x=1 q: r.x=1 crash p: back0', /q is an orphan/],
-  [noOrphans(), 'p: w.x=1 q: r.x=1 crash p: back0 back0.q', HOLDS],
-  [noOrphans(), 'p: w.x=1 q: r.x=1 crash p: back0 back0.q q: restart', /q is an orphan/],
-  [survivorsNeverRollBack(), 'p: w.x=1 crash restart back0', HOLDS],
-  [survivorsNeverRollBack(), 'p: crash restart w.x=1 back0', /not recovering from a crash/],
+  [noOrphans(), 'p: w(x,1) q: r(x)=1 crash p: back0', /q is an orphan/],
+  [noOrphans(), 'p: w(x,1) q: r(x)=1 crash p: back0 back0.q', HOLDS],
+  [noOrphans(), 'p: w(x,1) q: r(x)=1 crash p: back0 back0.q q: restart', /q is an orphan/],
+  [survivorsNeverRollBack(), 'p: w(x,1) crash restart back0', HOLDS],
+  [survivorsNeverRollBack(), 'p: crash restart w(x,1) back0', /not recovering from a crash/],
   [rollbackDistance({ checkpoints: 0 }), 'p: C1 C2 back1', /went back over 1 checkpoint, and the bound is 0/],
-  [exactlyOnceOutput(), 'p: produce=1 produce=2 r: output=1 p: crash q: produce=3@1 r: output=3', HOLDS],
+  [exactlyOnceOutput(), 'p: produce(1) produce(2) r: output(1) p: crash q: produce(3 at 1) r: output(3)', HOLDS],
   [
     exactlyOnceOutput(),
-    'p: produce=1 produce=2 r: output=1 output=2 q: produce=3@1',
+    'p: produce(1) produce(2) r: output(1) output(2) q: produce(3 at 1)',
     /output\(2\) is at position 1, but the surviving run has q's produce\(3 at 1\)/,
   ],
-  [exactlyOnceOutput(), 'p: produce=1 q: produce=3@2', /leaves a gap/],
-  [exactlyOnceOutput(), 'p: produce=1 output=1 crash restart replay0 produce=1 output=1', /a repeat/],
-  [durability(), 'p: begin w.x=1 commit crash restart back0 stored.x=0', /p's w\(x,1\) is lost/],
-  [durability(), 'p: begin w.x=1 start-commit crash q: stored.x=0 stored.x=1', HOLDS],
-  [durability(), 'p: begin w.x=1 start-commit crash q: stored.x=1 stored.x=0', /confirmed by q's stored\(x=1\)/],
-  [durability(), 'p: begin w.x=1 commit q: w.x=2 p: replay0 begin w.x=1 commit stored.x=2', HOLDS],
-  [durability(), 'p: begin w.x=1 C1 w.y=1 crash restart back1 w.y=2 commit stored.x=0,y=2', /p's w\(x,1\) is lost/],
-  [durability(), 'p: begin.T w.x=1 crash q: commit.T stored.x=0', /confirmed by q's commit\(T\)/],
+  [exactlyOnceOutput(), 'p: produce(1) q: produce(3 at 2)', /leaves a gap/],
+  [exactlyOnceOutput(), 'p: produce(1) output(1) crash restart replay0 produce(1) output(1)', /a repeat/],
+  [durability(), 'p: begin w(x,1) commit crash restart back0 stored(x=0)', /p's w\(x,1\) is lost/],
+  [durability(), 'p: begin w(x,1) start commit crash q: stored(x=0) stored(x=1)', HOLDS],
+  [durability(), 'p: begin w(x,1) start commit crash q: stored(x=1) stored(x=0)', /confirmed by q's stored\(x=1\)/],
+  [durability(), 'p: begin w(x,1) commit q: w(x,2) p: replay0 begin w(x,1) commit stored(x=2)', HOLDS],
+  [durability(), 'p: begin w(x,1) C1 w(y,1) crash restart back1 w(y,2) commit stored(x=0,y=2)', /p's w\(x,1\) is lost/],
+  [durability(), 'p: begin(T) w(x,1) crash q: commit(T) stored(x=0)', /confirmed by q's commit\(T\)/],
   [
     atomicity(),
-    'p: begin w.x=1 w.y=1 start-commit crash q: stored.x=1,y=0',
+    'p: begin w(x,1) w(y,1) start commit crash q: stored(x=1,y=0)',
     /No order of whole transactions gives both/,
   ],
-  [atomicity(), 'p: begin w.x=1 crash q: stored.x=1', /had not asked to commit/],
-  [atomicity(), 'p: begin w.x=1 start-commit q: stored.x=1 p: abort', /aborted/],
-  [atomicity(), 'p: begin.T start-commit q: commit.T r: abort.T', /has two outcomes/],
-  [consistency('causal'), 'p: w.x=1 w.y=1 q: r.y=1 r.x=0', /./],
-  [consistency('causal'), 'p: w.x=1 w.y=1 q: r.y=1 r.x=0 back0', HOLDS],
-  [consistency('causal', { initial: (key) => (key === 'x' ? 7 : 0) }), 'p: r.x=7 r.y=0', HOLDS],
-  [consistency('causal-memory'), 'p: start-w.x=1 crash q: r.x=1', HOLDS],
-  [consistency('linearizable'), 'q: start-r.x p: w.x=1 q: r.x=0', HOLDS],
-  [consistency('linearizable'), 'p: w.x=1 q: start-r.x r.x=0', /./],
+  [atomicity(), 'p: begin w(x,1) crash q: stored(x=1)', /had not asked to commit/],
+  [atomicity(), 'p: begin w(x,1) start commit q: stored(x=1) p: abort', /aborted/],
+  [atomicity(), 'p: begin(T) start commit q: commit(T) r: abort(T)', /has two outcomes/],
+  [consistency('causal'), 'p: w(x,1) w(y,1) q: r(y)=1 r(x)=0', /./],
+  [consistency('causal'), 'p: w(x,1) w(y,1) q: r(y)=1 r(x)=0 back0', HOLDS],
+  [consistency('causal', { initial: (key) => (key === 'x' ? 7 : 0) }), 'p: r(x)=7 r(y)=0', HOLDS],
+  [consistency('causal-memory'), 'p: start w(x,1) crash q: r(x)=1', HOLDS],
+  [consistency('linearizable'), 'q: start r(x) p: w(x,1) q: r(x)=0', HOLDS],
+  [consistency('linearizable'), 'p: w(x,1) q: start r(x) r(x)=0', /./],
   [
     consistency('release'),
-    'p: acq.A w.x=1 rel.A q: acq.A r.x=1 w.x=2 rel.A p: crash restart replay0 acq.A w.x=1 rel.A acq.A r.x=2 rel.A',
+    'p: acq(A) w(x,1) rel(A) q: acq(A) r(x)=1 w(x,2) rel(A) p: crash restart replay0 acq(A) w(x,1) rel(A) acq(A) r(x)=2 rel(A)',
     HOLDS,
   ],
-  [consistency('release'), 'p: acq.A w.x=1 rel.A q: acq.A r.x=0 rel.A', /^(?!Data race)/],
-  [consistency('release'), 'p: w.x=1 arrive q: arrive depart r.x=1 p: depart', HOLDS],
-  [consistency('release'), 'p: w.x=1 q: r.x=1', /^Data race/],
-  [consistency('entry', { lockOf: () => 'A' }), 'p: acq.A w.x=1 rel.A q: share.A r.x=0 rel.A', /./],
-  [consistency('serializable'), 'p: begin.T w.x=1 crash q: commit.T begin r.x=1 commit', HOLDS],
-  [consistency('serializable'), 'p: begin w.x=1 crash q: begin r.x=1 commit', /./],
+  [consistency('release'), 'p: acq(A) w(x,1) rel(A) q: acq(A) r(x)=0 rel(A)', /^(?!Data race)/],
+  [consistency('release'), 'p: w(x,1) arrive(B) q: arrive(B) depart(B) r(x)=1 p: depart(B)', HOLDS],
+  [consistency('release'), 'p: w(x,1) q: r(x)=1', /^Data race/],
+  [consistency('entry', { lockOf: () => 'A' }), 'p: acq(A) w(x,1) rel(A) q: acq(A,shared) r(x)=0 rel(A)', /./],
+  [consistency('serializable'), 'p: begin(T) w(x,1) crash q: commit(T) begin r(x)=1 commit', HOLDS],
+  [consistency('serializable'), 'p: begin w(x,1) crash q: begin r(x)=1 commit', /./],
 ];
 
 for (const [i, [property, run, reason]] of CASES.entries()) {
@@ -160,13 +162,13 @@ for (const [i, [property, run, reason]] of CASES.entries()) {
 
 test('every property says which observations put it to the test', (t) => {
   for (const [property, tested, untested] of [
-    [consistency('causal'), 'r.x=0', 'w.x=1'],
-    [consistency('release'), 'w.x=1', 'acq.A'],
-    [mutualExclusion(), 'acq.A', 'r.x=0'],
-    [durability(), 'stored.x=0', 'commit'],
+    [consistency('causal'), 'r(x)=0', 'w(x,1)'],
+    [consistency('release'), 'w(x,1)', 'acq(A)'],
+    [mutualExclusion(), 'acq(A)', 'r(x)=0'],
+    [durability(), 'stored(x=0)', 'commit'],
     [atomicity(), 'commit', 'begin'],
-    [exactlyOnceOutput(), 'produce=1', 'crash'],
-    [exactlyOnceOutput({ complete: false }), 'output=1', 'produce=1'],
+    [exactlyOnceOutput(), 'produce(1)', 'crash'],
+    [exactlyOnceOutput({ complete: false }), 'output(1)', 'produce(1)'],
     [lines(), '!a>q', 'C1'],
     [lines({ judge: 'committed' }), 'line.p=1', '!a>q'],
     [noOrphans(), 'back0', '?a'],
@@ -203,16 +205,16 @@ test('nonsense is an input error, even before the run ends', (t) => {
     [lines(), 'p: C1 line.p=1', /is not tentative/],
     [noOrphans(), 'p: C1 back2', /reported no checkpoint 2/],
     [noOrphans(), 'p: back0.q', /q has not crashed/],
-    [mutualExclusion(), 'p: rel.A', /does not hold that lock/],
-    [mutualExclusion(), 'p: acq.A acq.A', /holds that lock already/],
+    [mutualExclusion(), 'p: rel(A)', /does not hold that lock/],
+    [mutualExclusion(), 'p: acq(A) acq(A)', /holds that lock already/],
     [durability(), 'p: commit', /has begun no transaction/],
     [durability(), 'p: begin begin', /still open/],
-    [durability(), 'p: commit.T', /no node had begun/],
-    [durability(), 'p: start-w.x=1 w.x=2', /started a different access/],
+    [durability(), 'p: commit(T)', /no node had begun/],
+    [durability(), 'p: start w(x,1) w(x,2)', /started a different access/],
   ])
     t.throws(() => judge(property, run, { ended: false }), { instanceOf: InputError, message }, run);
   t.throws(() => judge(noOrphans(), 'p: back0', { mayRollBack: false }), { message: /does not declare/ });
-  t.throws(() => judge(consistency('causal', { uniqueValues: true }), 'p: w.x=1 q: w.x=1'), {
+  t.throws(() => judge(consistency('causal', { uniqueValues: true }), 'p: w(x,1) q: w(x,1)'), {
     message: /drop "uniqueValues"/,
   });
 });
@@ -226,8 +228,8 @@ test('a wrong option is an input error that offers the fix', (t) => {
     [() => consistency('causal', {}, { uniqueValues: true }), /at most 2 arguments/],
     [() => mutualExclusion([]), /must be an object, but it is an array/],
     [() => durability({ initial: NaN }), /finite number/],
-    [() => judge(consistency('causal', { initial: () => {} }), 'p: r.x=0'), /"initial" returns for "x" must be/],
-    [() => judge(consistency('entry', { lockOf: () => 1 }), 'p: w.x=1 q: r.x=1'), /"lockOf" returns for "x" must be/],
+    [() => judge(consistency('causal', { initial: () => {} }), 'p: r(x)=0'), /"initial" returns for "x" must be/],
+    [() => judge(consistency('entry', { lockOf: () => 1 }), 'p: w(x,1) q: r(x)=1'), /"lockOf" returns for "x" must be/],
     [() => rollbackDistance({}), /needs a bound/],
     [() => rollbackDistance(2), /must be an object/],
     [() => observed.latestRecoveryLine(historyOf(''), ['pp']), /Did you mean "p"/],
@@ -237,21 +239,21 @@ test('a wrong option is an input error that offers the fix', (t) => {
 
 test('observations are validated, described and ordered', (t) => {
   for (const [word, text, order] of [
-    ['r.x=0', 'r(x)=0'],
-    ['start-w.x=1', 'start w(x,1)'],
-    ['share.A', 'acq(A,shared)', 'lock:A'],
-    ['rel.A', 'rel(A)', 'lock:A'],
+    ['r(x)=0', 'r(x)=0'],
+    ['start w(x,1)', 'start w(x,1)'],
+    ['acq(A,shared)', 'acq(A,shared)', 'lock:A'],
+    ['rel(A)', 'rel(A)', 'lock:A'],
     ['C1', 'checkpoint(1)'],
     ['T1', 'checkpoint(1)', 'lines'],
     ['log.a@0', 'log(a with initial)', 'lines'],
     ['line.p=1,q=0', 'commit-line(p=1,q=initial)', 'lines'],
     ['back1.q', 'rollback(q to 1)', 'rollback:q'],
-    ['stored.x=1', 'stored(x=1)'],
+    ['stored(x=1)', 'stored(x=1)'],
   ]) {
     const seen = observationOf(word);
-    t.deepEqual([observationProblem(seen), describe(seen), orderedWith(seen)], [undefined, text, order]);
+    t.deepEqual([observationProblem(seen), notation(seen), orderedWith(seen)], [undefined, text, order]);
   }
-  t.is(describe({ kind: 'note', name: 'owners', value: new Set([1n]) }), 'owners=["1n"]');
+  t.is(notation({ kind: 'note', name: 'owners', value: new Set([1n]) }), 'owners=["1n"]');
   for (const [given, problem] of [
     [null, /an object with a kind/],
     [{ kind: 'raed' }, /Did you mean "read"/],

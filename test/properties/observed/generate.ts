@@ -36,7 +36,7 @@ function play(menu, numbers, names, unique) {
     const last = (pattern) => node.done.findLast((word) => pattern.test(word)) ?? '';
     const write = (key) => {
       written[key].push(unique ? written[key].length : pick([0, 1, 1, 2, 2]));
-      return `w.${key}=${written[key].at(-1)}`;
+      return `w(${key},${written[key].at(-1)})`;
     };
     const crash = (word = 'crash') => {
       say(word);
@@ -64,19 +64,19 @@ function play(menu, numbers, names, unique) {
     const key = pick(['x', 'y']);
     const open = () => last(/^(begin|commit|abort|crash)/) === 'begin';
     const moves = {
-      read: () => perform(`r.${key}=${pick([...written[key], written[key].at(-1)])}`),
-      guess: () => perform(`r.${key}=${pick([0, 1, 2])}`),
+      read: () => perform(`r(${key})=${pick([...written[key], written[key].at(-1)])}`),
+      guess: () => perform(`r(${key})=${pick([0, 1, 2])}`),
       write: () => perform(write(key)),
       cut: () => {
-        if (!open()) say(`start-${write(key)}`);
-        else if (pick([true, true, false])) say('start-commit');
+        if (!open()) say(`start ${write(key)}`);
+        else if (pick([true, true, false])) say('start commit');
         crash();
       },
       transact: () => perform(open() ? pick(['commit', 'commit', 'abort']) : 'begin'),
       both: () => [...(open() ? [] : ['begin']), write('x'), write('y')].forEach(perform),
       lock: () => {
-        const held = /^(acq|share)/.test(last(new RegExp(`^(acq|share|rel)\\.${key}`)));
-        perform(`${held ? 'rel' : pick(['acq', 'acq', 'share'])}.${key}`);
+        const held = /^acq/.test(last(new RegExp(`^(acq|rel)\\(${key}`)));
+        perform(held ? `rel(${key})` : `acq(${key}${pick(['', '', ',shared'])})`);
       },
       send: () => perform(`!${pick(names.filter((name) => name !== node.name))}`),
       receive: () => {
@@ -85,8 +85,8 @@ function play(menu, numbers, names, unique) {
         const word = pick(pick([unread, unread, unread, mine]));
         if (word) perform(word);
       },
-      produce: () => perform(`produce=${pick([1, 1, 2])}`),
-      output: () => say(`output=${pick([1, 1, 2])}`),
+      produce: () => perform(`produce(${pick([1, 1, 2])})`),
+      output: () => say(`output(${pick([1, 1, 2])})`),
       checkpoint: () => checkpoint('C'),
       tentative: () => checkpoint('T'),
       log: () => sent.length > 0 && say(`log.${pick(sent).name}@${[...node.saved.keys()].at(-1)}`),
@@ -94,7 +94,7 @@ function play(menu, numbers, names, unique) {
         const members = nodes.filter((other) => other === node || pick([true, true, false]));
         say(`line.${members.map(({ name, saved }) => `${name}=${[...saved.keys()].at(-1)}`)}`);
       },
-      stored: () => say(`stored.${['x', 'y'].map((k) => `${k}=${pick([...written[k], written[k].at(-1)])}`)}`),
+      stored: () => say(`stored(${['x', 'y'].map((k) => `${k}=${pick([...written[k], written[k].at(-1)])}`)})`),
       crash,
       kill: () => crash('killed'),
       back: () => goBack('back'),

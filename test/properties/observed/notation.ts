@@ -2,19 +2,13 @@
 
 import { lockTurnsOf, recordedAs } from '../../../properties/observed/kill.js';
 import { endsTurn, orderedWith } from '../../../properties/observed/observation.js';
+import { OPERATIONS, operationOf, pairs } from '../operations.js';
 
 const point = (id) => (id === '0' ? null : Number(id));
-const pairs = (text, parse) =>
-  Object.fromEntries(text.split(',').map((pair) => [pair.split('=')[0], parse(pair.split('=')[1])]));
 
+// Messages and checkpoints also have a shorthand, which keeps a run with many of them on one line.
 const WORDS = [
-  [/^(r|w)\.(\w+)=(\d+)$/, (kind, key, value) => ({ kind: kind === 'r' ? 'read' : 'write', key, value: +value })],
-  [/^start-r\.(\w+)$/, (key) => ({ kind: 'start-read', key })],
-  [/^start-w\.(\w+)=(\d+)$/, (key, value) => ({ kind: 'start-write', key, value: +value })],
-  [/^(acq|share)\.(\w+)$/, (mode, lock) => ({ kind: 'acquire', lock, shared: mode === 'share' })],
-  [/^rel\.(\w+)$/, (lock) => ({ kind: 'release', lock })],
-  [/^(arrive|depart)$/, (kind) => ({ kind, barrier: 'B' })],
-  [/^(begin|commit|abort)(?:\.(\w+))?$/, (kind, transaction) => ({ kind, transaction })],
+  ...OPERATIONS,
   [/^!(\w+)>(\w+)$/, (message, to) => ({ kind: 'send', message, to })],
   [/^\?(\w+)$/, (message) => ({ kind: 'receive', message })],
   [/^(C|T)(\d+)$/, (sort, id) => ({ kind: 'checkpoint', id: +id, tentative: sort === 'T' })],
@@ -24,16 +18,10 @@ const WORDS = [
     /^(back|replay)(\d+)(?:\.(\w+))?$/,
     (how, id, of) => ({ kind: 'rollback', to: point(id), replay: how === 'replay', of }),
   ],
-  [/^(produce|output)=(\d+)(?:@(\d+))?$/, (kind, value, at) => ({ kind, value: +value, ...(at && { position: +at }) })],
-  [/^stored\.(.+)$/, (values) => ({ kind: 'stored', values: pairs(values, Number) })],
   [/^killed$/, () => ({ kind: 'crash', killed: true })],
-  [/^(crash|restart|resume|start-commit)$/, (kind) => ({ kind })],
 ];
 
-export function observationOf(word) {
-  for (const [pattern, build] of WORDS) if (pattern.test(word)) return build(...pattern.exec(word).slice(1));
-  throw new Error(`No observation is written "${word}".`);
-}
+export const observationOf = (word) => operationOf(word, WORDS);
 
 /** Each observation with its node, its index there, and the stamps that the checker would give it. */
 export function eventsOf(text) {
@@ -41,7 +29,7 @@ export function eventsOf(text) {
   const counts = new Map();
   const take = (name) => counts.set(name, (counts.get(name) ?? -1) + 1).get(name);
   let node;
-  for (const word of text.split(/\s+/).filter(Boolean)) {
+  for (const word of text.match(/(?<!\S)(start )?[^\s(]+(\(.*?\)\S*)?/g) ?? []) {
     if (word.endsWith(':')) node = word.slice(0, -1);
     else {
       const seen = observationOf(word);
