@@ -34,7 +34,13 @@ function newReader(t) {
   return new Reader(box.folder, { ...cleanEnvironment, PATH: box.path('bin') + delimiter + process.env.PATH });
 }
 
-for (const page of ['guide/tutorial', 'guide/testing', 'reference/properties', 'guide/histories']) {
+for (const page of [
+  'guide/tutorial',
+  'guide/testing',
+  'reference/properties',
+  'reference/observations',
+  'guide/histories',
+]) {
   test(`docs/${page}.md works word for word`, async (t) => {
     const reader = newReader(t);
     await reader.follow(read(`docs/${page}.md`));

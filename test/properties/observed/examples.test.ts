@@ -1,5 +1,6 @@
 import test from 'ava';
 import { readFileSync } from 'node:fs';
+import { runInNewContext } from 'node:vm';
 import { InputError } from '../../../support/input-error.js';
 import * as observed from '../../../properties/observed/index.js';
 import { notation } from '../../../properties/notation.js';
@@ -267,8 +268,10 @@ test('observations are validated, described and ordered', (t) => {
     t.regex(observationProblem(given), problem);
 });
 
-test('the example in the manual gives the reason that the manual shows', (t) => {
+test('the examples in the manual give the reasons that it shows', (t) => {
   const manual = readFileSync(new URL('../../../docs/reference/observations.md', import.meta.url), 'utf8');
-  const [, history, reason] = /```json\n(.*?)```.*?```text\n(.*?)```/s.exec(manual);
-  t.is(noOrphans().judge(JSON.parse(history)).reason, reason.trim());
+  const examples = [...manual.matchAll(/^(\w+)\((.*?)\): ([pq]: .*)\n {2}(.*)$/gm)];
+  t.true(examples.length >= 11);
+  for (const [, name, settings, run, reason] of examples)
+    t.is(judge(observed[name](...runInNewContext(`[${settings}]`)), run).reason, reason);
 });
