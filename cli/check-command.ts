@@ -2,7 +2,9 @@ import { availableParallelism } from 'node:os';
 import { checkWith, type CheckHooks, type CheckOptions, type CheckResult } from '../checker/check.js';
 import { ModelError } from '../checker/model/errors.js';
 import { InputError } from '../support/input-error.js';
-import { loadSource, pathOf } from '../catalogue/sources.js';
+import { pathOf } from '../catalogue/sources.js';
+import { loadModel } from '../checker/model/load/load-model.js';
+import { originOf, type Origin } from '../checker/model/load/origin.js';
 import { watched, type Watch } from './progress.js';
 import { resultText } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
@@ -34,22 +36,20 @@ export async function runCheck(
   means: Means,
 ): Promise<CheckResult> {
   const { workers = availableParallelism(), resume, queue } = means;
-  const code =
-    resume === undefined
-      ? undefined
-      : (await import('../checker/parallel/progress/code-hash.js')).codeHash(pathOf(source));
+  const model = await loadModel(pathOf(source), { hashed: resume !== undefined || queue !== undefined });
+  const origin = originOf(model) as Origin;
   const hooks: CheckHooks = {
-    helpers: (setup, limits, method) => new HelperThreads(workers - 1, { source, code }, setup, limits, method),
+    helpers: (setup, limits, method) => new HelperThreads(workers - 1, { origin }, setup, limits, method),
     onProgress: ({ states, scenarios }) =>
       watch.show(
         (seconds) => `${counted(states, 'state')}, ${counted(scenarios, 'scenario')} done, ${seconds.toFixed(0)} s`,
       ),
   };
-  if (resume !== undefined && code !== undefined)
-    hooks.ledger = (await import('../checker/parallel/progress/progress-file.js')).ledgerIn(resume, code);
+  if (resume !== undefined)
+    hooks.ledger = (await import('../checker/parallel/progress/progress-file.js')).ledgerIn(resume);
   if (queue !== undefined)
     hooks.helpers = await (await import('../checker/parallel/queue/coordinator.js')).workersAt(queue, source);
-  return checkWith(await loadSource(source), { ...options, signal: watch.signal }, hooks);
+  return checkWith(model, { ...options, signal: watch.signal }, hooks);
 }
 
 export async function checkCommand(source: string, flags: CheckFlags): Promise<number> {

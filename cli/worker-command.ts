@@ -9,9 +9,11 @@ import { Searcher } from '../checker/search/searcher.js';
 import { tallyOf } from '../checker/search/tally.js';
 import { printable } from '../support/printable.js';
 import { InputError } from '../support/input-error.js';
-import { isPath, loadSource, pathOf } from '../catalogue/sources.js';
+import { isPath, pathOf } from '../catalogue/sources.js';
 import { watched } from './progress.js';
-import { codeHash, searchHash } from '../checker/parallel/progress/code-hash.js';
+import { loadModel } from '../checker/model/load/load-model.js';
+import { codeHash } from '../checker/model/load/origin.js';
+import { searchHash } from '../checker/parallel/progress/search-hash.js';
 import { heldJson } from '../checker/parallel/progress/held-json.js';
 import { counted, print } from './terminal.js';
 import { connect } from '../checker/parallel/queue/connection.js';
@@ -112,16 +114,16 @@ class Jobs {
     }
   }
 
-  /** Nothing is loaded before its hash has matched. */
   private async searcherFor({ source, setup, method, hash }: Job): Promise<Searcher> {
     if (this.latest?.hash === hash) return this.latest.searcher;
     if (isPath(source)) pathInCheckout(source);
-    if (searchHash(codeHash(pathOf(source)), setup, method) !== hash)
+    const model = await loadModel(pathOf(source), { hashed: true });
+    if (searchHash(codeHash(model), setup, method) !== hash)
       throw new InputError(
         `${source}, or crashpoint, differs from the coordinator's. Update this checkout and restart the worker.`,
       );
     const { properties, program } = setup;
-    const searcher = new Searcher({ ...setup, properties, program, model: await loadSource(source) }, method);
+    const searcher = new Searcher({ ...setup, properties, program, model }, method);
     this.latest = { hash, searcher };
     return searcher;
   }

@@ -2,6 +2,7 @@
 // same placement share a step cache.
 
 import { setImmediate } from 'node:timers/promises';
+import { requireHashHolds } from '../model/load/origin.js';
 import { instantiateAt, type Scenario } from '../model/scenarios.js';
 import type { Setup } from '../model/setup.js';
 import type { System } from '../model/system.js';
@@ -204,6 +205,8 @@ export class Searcher {
 
   private async drive<Result>(running: Generator<void, Result>, atPause?: () => void): Promise<Result> {
     for (let progress = running.next(); ; progress = running.next()) {
+      // Every thread and worker passes here before it says that something holds.
+      requireHashHolds(this.setup.model);
       if (progress.done) return progress.value;
       await this.pause();
       atPause?.();

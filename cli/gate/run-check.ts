@@ -9,7 +9,7 @@ import { resolveSetup } from '../../checker/model/setup.js';
 import { InputError } from '../../support/input-error.js';
 import { unknownName } from '../../support/unknown-name.js';
 import { runCheck } from '../check-command.js';
-import { loadSource, pathOf } from '../../catalogue/sources.js';
+import { loadSource } from '../../catalogue/sources.js';
 import type { Watch } from '../progress.js';
 import { locationOf } from '../report-error.js';
 import { replaySaved } from './saved-traces.js';
@@ -33,9 +33,6 @@ async function replayAndSearch(
   threads: number,
   replayed: Replayed[],
 ): Promise<Judgement> {
-  // The hash must be of the files as they are when they are loaded.
-  if (check.resume !== undefined)
-    (await import('../../checker/parallel/progress/code-hash.js')).codeHash(pathOf(check.model));
   const setup = resolveSetup(await loadSource(check.model), check.options);
   const violates = check.violates ?? variantsOf(setup.model)[setup.variant].violates;
   let stale: string | undefined;

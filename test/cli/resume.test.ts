@@ -58,10 +58,10 @@ test('the gate skips what has not changed, and says so', async (t) => {
 });
 
 test('a model that reads what no hash covers is refused, and a folder that cannot be written hides no verdict', async (t) => {
-  const box = sandbox(t, { ...FILES, 'open.mjs': `${COUNTERS}\nprocess.env.HOME;`, taken: '' });
+  const box = sandbox(t, { ...FILES, 'open.mjs': COUNTERS.replace('STEP;', 'STEP; process.env.HOME;'), taken: '' });
   const open = await box.run('check open.mjs --resume');
   t.is(open.code, 2);
-  t.regex(open.errors, /has process\.env/);
+  t.regex(open.errors, /reads process\.env\.HOME after it has loaded.*\n  in open.mjs:\d+/);
   const unwritable = await box.run('check model.mjs --resume taken');
   t.is(unwritable.code, 0);
   t.regex(unwritable.errors, /Cannot write/);

@@ -1,32 +1,56 @@
-// Loads a model from its file.
+// Loads a model from its file, and remembers what it was made from.
 
-import { readFileSync, statSync } from 'node:fs';
-import { dirname, extname, resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { realpathSync } from 'node:fs';
+import { extname, resolve } from 'node:path';
+import { types } from 'node:util';
+import { InputError } from '../../../support/input-error.js';
 import { ModelError } from '../errors.js';
 import { userFrame } from '../locate.js';
 import type { Model } from '../model.js';
 import { validateModel } from '../setup.js';
-import { InputError } from '../../../support/input-error.js';
+import { ModuleGraph } from './module-graph.js';
+import { originOf, remember, requireHashHolds, type Origin } from './origin.js';
+import { ownCodeHash } from './own-package.js';
+import { isFile } from './resolve.js';
 
-const TYPESCRIPT = ['.ts', '.mts', '.cts'];
-const JAVASCRIPT = ['.js', '.mjs', '.cjs'];
-const CATALOGUE = fileURLToPath(new URL('../../../models/', import.meta.url));
-const API = new URL(`../../index${extname(import.meta.url)}`, import.meta.url).href;
+export interface LoadOptions {
+  /** For a model whose results outlive this process or leave it. It lets `codeHash` vouch for them. */
+  hashed?: boolean;
+}
 
-export async function loadModel(source: string): Promise<Model> {
-  if (resolve(source).startsWith(CATALOGUE)) return defaultOf(await import(pathToFileURL(source).href)) as Model;
-  const exported = await importFile(source);
+const EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
+
+/** Reads the files afresh each time. */
+export async function loadModel(path: string, { hashed = false }: LoadOptions = {}): Promise<Model> {
+  if (!isFile(path)) throw new InputError(`There is no file ${path}. Check the path.`);
+  if (!EXTENSIONS.includes(extname(path)))
+    throw new InputError(`${path} is not a model. Give a .ts, .js or .mjs file, or an id from "crashpoint list".`);
+  if (hashed) ownCodeHash();
+  const graph = new ModuleGraph(realpathSync.native(path), hashed);
+  const exported = await graph.load().catch((thrown: unknown) => Promise.reject(loadingError(path, thrown)));
+  const model = modelIn(exported, path);
+  remember(model, resolve(path), hashed, graph.inputs);
+  requireHashHolds(model);
+  return model;
+}
+
+/** It rejects if one of the user's files, or something that they read as they loaded, has changed since. */
+export async function loadSameModel({ path, hashed, fingerprint }: Origin): Promise<Model> {
+  const model = await loadModel(path, { hashed });
+  if (originOf(model)?.fingerprint === fingerprint) return model;
+  throw new InputError(`${path}, or something that it reads, has changed since the search began.`);
+}
+
+function modelIn(exported: unknown, path: string): Model {
   // A CommonJS file that was compiled from `export default` has one more level.
   const model = defaultOf(defaultOf(exported));
-  if (model === exported && !('build' in (exported as object) || 'next' in (exported as object))) {
-    throw new InputError(`${source} has no default export. End it with: export default yourModel;`);
-  }
+  if (model === exported && !('build' in Object(exported) || 'next' in Object(exported)))
+    throw new InputError(`${path} has no default export. End it with: export default yourModel;`);
   try {
     validateModel(model);
     return model;
   } catch (thrown) {
-    throw thrown instanceof InputError ? new InputError(`${source}: ${thrown.message}`) : thrown;
+    throw thrown instanceof InputError ? new InputError(`${path}: ${thrown.message}`) : thrown;
   }
 }
 
@@ -34,52 +58,9 @@ function defaultOf(exported: unknown): unknown {
   return typeof exported === 'object' && exported !== null && 'default' in exported ? exported.default : exported;
 }
 
-async function importFile(source: string): Promise<unknown> {
-  const path = resolve(source);
-  const extension = extname(path);
-  if (!statSync(path, { throwIfNoEntry: false })?.isFile())
-    throw new InputError(`There is no file ${source}. Check the path.`);
-  if (![...TYPESCRIPT, ...JAVASCRIPT].includes(extension)) {
-    throw new InputError(`${source} is not a model. Give a .ts, .js or .mjs file, or an id from "crashpoint list".`);
-  }
-  try {
-    if (readFileSync(path).subarray(0, 4).includes(0))
-      throw new InputError('it is in UTF-16, or is not text. Node runs only UTF-8, so save it as that.');
-    return await (extension === '.mjs' ? importNatively(path) : transpile(path));
-  } catch (thrown) {
-    throw loadingError(source, thrown);
-  }
-}
-
-async function importNatively(path: string): Promise<unknown> {
-  try {
-    return await import(pathToFileURL(path).href);
-  } catch (thrown) {
-    // The transpiler supplies crashpoint where it is not installed, loads TypeScript, and gives a syntax error's line.
-    const { code, name } = thrown as NodeJS.ErrnoException;
-    if (code !== 'ERR_MODULE_NOT_FOUND' && code !== 'ERR_UNKNOWN_FILE_EXTENSION' && name !== 'SyntaxError')
-      throw thrown;
-    return transpile(path);
-  }
-}
-
-async function transpile(path: string): Promise<unknown> {
-  const { createJiti } = await import('jiti');
-  const options = { interopDefault: false, virtualModules: { crashpoint: await import(API) } };
-  try {
-    return await createJiti(import.meta.url, options).import(path);
-  } catch (thrown) {
-    if ((thrown as NodeJS.ErrnoException | undefined)?.code !== 'MODULE_NOT_FOUND') throw thrown;
-    // The tsconfig is read only if its `paths` may be needed, so that one that we cannot read stops no other model.
-    return createJiti(import.meta.url, { ...options, tsconfigPaths: dirname(path) }).import(path);
-  }
-}
-
-function loadingError(source: string, thrown: unknown): ModelError {
-  const [message] = (thrown instanceof Error ? thrown.message : String(thrown)).split('\nRequire stack:');
-  // A syntax error has its place on the last line of its message.
-  const [, problem = message, place] = /^ParseError: (.*)\n (.+:\d+):\d+$/s.exec(message) ?? [];
-  const error = new ModelError(`Cannot load ${source}: ${problem.trim().replace(/\s*\n\s*/g, ' ')}`);
-  error.location = place ?? userFrame(thrown);
+function loadingError(path: string, thrown: unknown): ModelError {
+  const [message] = (types.isNativeError(thrown) ? thrown.message : String(thrown)).split('\nRequire stack:');
+  const error = new ModelError(`Cannot load ${path}: ${message.trim().replace(/\s*\n\s*/g, ' ')}`, undefined, thrown);
+  error.location = (thrown instanceof ModelError ? thrown.location : undefined) ?? userFrame(thrown);
   return error;
 }

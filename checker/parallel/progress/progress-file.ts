@@ -5,18 +5,20 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CheckHooks } from '../../check.js';
+import { codeHash } from '../../model/load/origin.js';
 import { emptyCoverage, mergeCoverage } from '../../search/coverage.js';
 import type { Held, Ledger } from '../../search/sweep.js';
 import { printable } from '../../../support/printable.js';
 import { tryToWrite } from '../../../support/write-file.js';
-import { searchHash } from './code-hash.js';
+import { searchHash } from './search-hash.js';
 import { HELD, heldJson, parsed } from './held-json.js';
 
 const SCHEMA = 1;
 const CHECKSUM_LENGTH = 32;
 
-export function ledgerIn(folder: string, code: string): CheckHooks['ledger'] {
-  return (setup, method) => new ProgressFile(folder, searchHash(code, setup, method));
+/** For a model that was loaded as `hashed`. */
+export function ledgerIn(folder: string): CheckHooks['ledger'] {
+  return (setup, method) => new ProgressFile(folder, searchHash(codeHash(setup.model), setup, method));
 }
 
 export class ProgressFile implements Ledger {

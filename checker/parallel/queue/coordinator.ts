@@ -10,8 +10,9 @@ import type { Scenario } from '../../model/scenarios.js';
 import type { Limits } from '../../search/limits.js';
 import type { Claim, Helpers, Work } from '../../search/sweep.js';
 import { printable } from '../../../support/printable.js';
-import { isPath, pathOf } from '../../../catalogue/sources.js';
-import { codeHash, searchHash } from '../progress/code-hash.js';
+import { isPath } from '../../../catalogue/sources.js';
+import { codeHash } from '../../model/load/origin.js';
+import { searchHash } from '../progress/search-hash.js';
 import { parsed } from '../progress/held-json.js';
 import { print } from '../../../cli/terminal.js';
 import { connect, TIMEOUT_MILLISECONDS, type Connection } from './connection.js';
@@ -25,15 +26,18 @@ const REOFFER_MILLISECONDS = 2000;
 
 export async function workersAt(url: string, given: string): Promise<CheckHooks['helpers']> {
   const source = isPath(given) ? pathInCheckout(given) : given;
-  const code = codeHash(pathOf(source));
   const connection = await connect(url, {
     enableOfflineQueue: false,
     maxRetriesPerRequest: 0,
     commandTimeout: TIMEOUT_MILLISECONDS,
   });
-  return ({ variant, params, faults, properties, program }, limits, method) => {
+  return ({ model, variant, params, faults, properties, program }, limits, method) => {
     const setup = { variant, params, faults, properties, program };
-    return new Coordinator(connection, { source, setup, method, hash: searchHash(code, setup, method) }, limits);
+    return new Coordinator(
+      connection,
+      { source, setup, method, hash: searchHash(codeHash(model), setup, method) },
+      limits,
+    );
   };
 }
 

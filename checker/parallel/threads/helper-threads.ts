@@ -6,12 +6,11 @@ import type { LimitOptions, Limits } from '../../search/limits.js';
 import type { Method } from '../../search/searcher.js';
 import type { IdleHelpers, Invitation, Help } from '../../search/sharing.js';
 import type { Claim, Held, Helpers, Work } from '../../search/sweep.js';
+import type { Origin } from '../../model/load/origin.js';
 import type { Setup } from '../../model/setup.js';
 
 interface ModelFiles {
-  source: string;
-  /** Their hash, if progress is saved under it. */
-  code: string | undefined;
+  origin: Origin;
 }
 
 export interface Assignment extends ModelFiles {

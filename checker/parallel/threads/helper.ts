@@ -6,13 +6,11 @@ import { instancesOf, scenariosOf } from '../../model/scenarios.js';
 import { Limits } from '../../search/limits.js';
 import { Searcher } from '../../search/searcher.js';
 import { tallyOf } from '../../search/tally.js';
-import { loadSource, pathOf } from '../../../catalogue/sources.js';
+import { loadSameModel } from '../../model/load/load-model.js';
 import { claim, isNeeded, stopAfter, type Assignment, type Order, type Report } from './helper-threads.js';
 
-const { source, code, method, counters, ...assignment } = workerData as Assignment;
-const setup = { ...assignment.setup, model: await loadSource(source) };
-// The files may have been edited since the first thread loaded them. This thread's work would be saved as theirs.
-if (code !== undefined && code !== (await import('../progress/code-hash.js')).codeHash(pathOf(source))) process.exit();
+const { origin, method, counters, ...assignment } = workerData as Assignment;
+const setup = { ...assignment.setup, model: await loadSameModel(origin) };
 const searcher = new Searcher(setup, method);
 
 function report(news: Report): void {

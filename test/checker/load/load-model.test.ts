@@ -1,9 +1,9 @@
 import test from 'ava';
-import { loadSource } from '../../catalogue/sources.js';
-import { check } from '../../checker/index.js';
-import { InputError } from '../../support/input-error.js';
-import { sandbox } from './sandbox.js';
-import { counter, ENCODINGS, FAULTY, placeOfFault } from './sources.js';
+import { loadModel } from '../../../checker/model/load/load-model.js';
+import { check } from '../../../checker/index.js';
+import { InputError } from '../../../support/input-error.js';
+import { sandbox } from '../../cli/sandbox.js';
+import { counter, ENCODINGS, FAULTY, placeOfFault } from '../../cli/sources.js';
 
 test('a model loads from each kind of file', async (t) => {
   const files = {
@@ -20,7 +20,7 @@ test('a model loads from each kind of file', async (t) => {
   };
   const box = sandbox(t, files);
   for (const name of Object.keys(files).filter((name) => !name.endsWith('.json')))
-    t.is((await loadSource(box.path(name))).name, 'counter', name);
+    t.is((await loadModel(box.path(name))).name, 'counter', name);
 });
 
 test('a file that is no model is refused, with the fix', async (t) => {
@@ -33,17 +33,17 @@ test('a file that is no model is refused, with the fix', async (t) => {
     ['typo.mjs', counter().replace('invariants', 'invariant'), /Did you mean "invariants"/],
     ['syntax.ts', '\nconst a = ;', /Unexpected token$/, 2],
     ['throws.ts', "\n\nthrow new Error('not today');", /not today/, 3],
-    ['import.ts', "import './missing.js';", /Cannot find module '\.\/missing\.js'$/, 1],
+    ['import.ts', "import './missing.js';", /Cannot find module '\.\/missing\.js'\. Check the path/, 1],
     ['wide.ts', ENCODINGS['utf-16le'](counter()), /UTF-16.*save it as/],
   ]) {
     if (text !== undefined) box.write(name, text);
-    const { location } = await t.throwsAsync(loadSource(box.path(name)), { instanceOf: InputError, message });
+    const { location } = await t.throwsAsync(loadModel(box.path(name)), { instanceOf: InputError, message });
     if (line) t.true(location.endsWith(`${name}:${line}`), location);
   }
 });
 
 test("each breach of a handler's contract is traced to the user's file and line", async (t) => {
-  const model = await loadSource(sandbox(t, { 'faulty.ts': FAULTY }).path('faulty.ts'));
+  const model = await loadModel(sandbox(t, { 'faulty.ts': FAULTY }).path('faulty.ts'));
   for (const [fault, message] of Object.entries({
     throws: /threw RangeError: out of luck/,
     mutates: /mutates its input/,
