@@ -33,32 +33,41 @@ export function defineModel<Table extends Record<string, Param>, Rules = undefin
   // What is left goes on to the checker, which knows the keys and rejects a misspelt one.
   const { params: table, defaults, repairs, rules, build, variants, ...rest } = definition;
   const fields = paramFields(table, { defaults, repairs });
-  const programName = Object.keys(table).find((name) => table[name].allPrograms !== undefined);
+  const misplaced = Object.keys(fields).find((key) => key in rest);
+  if (misplaced)
+    throw new Error(`In defineModel, what "${misplaced}" says belongs in param(default, description, range).`);
+  const [programName, another] = Object.keys(table).filter((name) => table[name].allPrograms !== undefined);
+  if (another) throw new Error(`A model takes only one programParam. Remove "${programName}" or "${another}".`);
 
   const programsOf = (params: P, chosen: string | undefined): string[] | undefined => {
     if (programName === undefined) return chosen === undefined ? undefined : [chosen];
     const text = String(params[programName]);
     return text === table[programName].allPrograms ? undefined : text.split(';');
   };
-  const buildWith = (own: unknown, program?: string): ProtocolModel<P, T>['build'] => {
+  const buildOf = (own: unknown, program?: string): ProtocolModel<P, T>['build'] => {
     const chosen = replaceRules(rules, own) as Rules;
-    return (params, context) => build(params, { ...context, rules: chosen, programs: programsOf(params, program) });
+    // Through a proxy, an error in what `build` returns is traced to the author's line, and not to this one.
+    return new Proxy(build as ProtocolModel<P, T>['build'], {
+      apply: (_, __, [params, context]: [P, BuildContext]) =>
+        build(params, { ...context, rules: chosen, programs: programsOf(params, program) }),
+    });
   };
   // A program parameter takes the variant's program as its value, so that `--set` can still override it.
   const toVariant = ({ rules: own, program, ...variant }: ModelVariant<P, Rules>): Variant<P, T> => ({
     ...variant,
     ...(program !== undefined &&
       (programName === undefined ? { program } : { params: { ...variant.params, [programName]: program } as P })),
-    build: buildWith(own, program),
+    build: buildOf(own, program),
   });
 
+  if (typeof build !== 'function') throw new Error('Add a function "build" to defineModel.');
   if (variants !== undefined && typeof variants !== 'function')
     throw new Error('In defineModel, "variants" is a function: ({ published, mutant }) => ({ … }).');
   const made = variants?.(variantMakers(repairs));
   return {
     ...rest,
     ...fields,
-    build: typeof build === 'function' ? buildWith(undefined) : build,
+    build: buildOf(undefined),
     ...(made && { variants: Object.fromEntries(Object.entries(made).map(([name, it]) => [name, toVariant(it)])) }),
   };
 }
@@ -66,9 +75,11 @@ export function defineModel<Table extends Record<string, Param>, Rules = undefin
 function replaceRules(rules: unknown, own: unknown): unknown {
   if (own === undefined) return rules;
   if (!isRecord(rules) || !isRecord(own)) return own;
-  requireKnown('the "rules" of a variant', own, rules);
+  requireKnown('the "rules" of a variant', own, Object.keys(rules));
   return { ...rules, ...own };
 }
+
+const PARAM_FIELDS: (keyof Param)[] = ['default', 'description', 'choices', 'min', 'shrinks', 'allPrograms'];
 
 type ParamFields<P> = Pick<ProtocolModel<P>, 'params' | 'descriptions' | 'choices' | 'minimums' | 'shrinks'>;
 
@@ -78,11 +89,12 @@ function paramFields<Table extends Record<string, Param>>(
 ): ParamFields<ParamsOf<Table>> {
   if (!isRecord(table)) throw new Error('Add "params" to defineModel. With no parameters, it is {}.');
   for (const [name, declared] of Object.entries(table)) {
-    if (declared?.default === undefined)
+    if (declared?.default === undefined || typeof declared.description !== 'string')
       throw new Error(`In defineModel, declare the parameter "${name}" with param(default, description).`);
+    requireKnown(`the parameter "${name}"`, declared, PARAM_FIELDS);
   }
-  requireKnown('"defaults"', defaults, table);
-  requireKnown('"repairs"', repairs, table);
+  requireKnown('"defaults"', defaults, Object.keys(table));
+  requireKnown('"repairs"', repairs, Object.keys(table));
   const column = (field: keyof Param): object =>
     Object.fromEntries(Object.entries(table).flatMap(([name, it]) => (field in it ? [[name, it[field]]] : [])));
   return {
@@ -94,10 +106,9 @@ function paramFields<Table extends Record<string, Param>>(
   };
 }
 
-function requireKnown(what: string, given: object, known: object): void {
-  const unknown = Object.keys(given).find((name) => !Object.hasOwn(known, name));
-  if (unknown !== undefined)
-    throw new Error(`Unknown name "${unknown}" in ${what}. Use one of: ${Object.keys(known).join(', ')}.`);
+function requireKnown(what: string, given: object, known: readonly string[]): void {
+  const unknown = Object.keys(given).find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new Error(`Unknown name "${unknown}" in ${what}. Use one of: ${known.join(', ')}.`);
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {

@@ -33,14 +33,15 @@ export interface RoleRules<T extends Types> {
 export function roleOf<T extends Types>(rules: RoleRules<T>, changes: Partial<Role<NoInfer<T>>> = {}): Role<T> {
   if (typeof rules?.initialState !== 'function')
     throw new Error('roleOf takes an object with an "initialState" method. Pass new Rules(…), and not the class.');
-  const handlers = rules.handlers?.() ?? {};
-  const on = rules.receive ? byKey(Object.keys(handlers), () => rules.receive) : handlers;
+  const handlers: Record<string, unknown> = rules.handlers?.() ?? {};
+  // An entry that is no function stays, for the checker to refuse.
+  const on = byKey(Object.keys(handlers), (type) => handlers[type] && (rules.receive ?? handlers[type]));
   // An action that the bounds rule out is left out, so that it is not reported as a rule that never fired.
   const actions = Object.entries(rules.actions?.() ?? {}).filter(([, action]) => action?.limit !== 0);
   const { initialState: state, initialDisk: disk, accepts, restart, notice, done } = rules;
   return {
     ...bound(rules, { state, disk, accepts, restart, notice, done }),
-    on: bound(rules, on),
+    on: bound(rules, on) as Role<T>['on'],
     actions: bound(rules, Object.fromEntries(actions)),
     timers: bound(rules, rules.timers?.() ?? {}),
     crashes: rules.crashes,

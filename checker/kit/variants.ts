@@ -44,8 +44,11 @@ export function variantMakers<P, Rules>(repairs: Partial<P> = {}): VariantMakers
     repaired: (description, settings) => withRepairs({ kind: 'repaired', description, ...settings }),
     finding: (breaks, description, settings) =>
       withRepairs({ kind: 'published', description, ...breaking(breaks), ...settings }),
-    mutant: (rules, breaks, description, settings) =>
-      withRepairs({ kind: 'mutant', description, rules, ...breaking(breaks), ...settings }),
+    mutant(rules, breaks, description, settings) {
+      // A misspelt import would otherwise check the sound protocol under a mutant's name.
+      if (rules === undefined) throw new Error(`The mutant "${description}" has no rules. Check its first argument.`);
+      return withRepairs({ kind: 'mutant', description, rules, ...breaking(breaks), ...settings });
+    },
     beyond: (breaks, description, settings) =>
       withRepairs({ kind: 'beyond-assumptions', description, ...breaking(breaks), ...settings }),
   };

@@ -46,6 +46,13 @@ function definitionOf(culprit: UserFunction): string | undefined {
   const key = Symbol.for('crashpoint.culprit');
   const scripts = new Map<string, string>();
   let found: string | undefined;
+  // A bound function or a proxy has no place of its own, but the function behind it has.
+  const inspect = ({ objectId = '' }: Runtime.RemoteObject): void =>
+    session.post('Runtime.getProperties', { objectId }, (_, properties) => {
+      const target = properties.internalProperties?.find(({ name }) => name.startsWith('[[Target'))?.value;
+      if (target) inspect(target);
+      else found = placeOf(properties, scripts);
+    });
   holder[key] = culprit;
   session.connect();
   try {
@@ -53,9 +60,7 @@ function definitionOf(culprit: UserFunction): string | undefined {
     session.on('Debugger.scriptParsed', ({ params }) => scripts.set(params.scriptId, params.url));
     session.post('Debugger.enable');
     session.post('Runtime.evaluate', { expression: "globalThis[Symbol.for('crashpoint.culprit')]" }, (_, reply) => {
-      session.post('Runtime.getProperties', { objectId: reply.result.objectId ?? '' }, (__, properties) => {
-        found = placeOf(properties, scripts);
-      });
+      inspect(reply.result);
     });
   } finally {
     session.disconnect();

@@ -22,8 +22,9 @@ export type MessageOf<T extends Types> = NonNullable<T['message']>;
 export type DiskOf<T extends Types> = NonNullable<T['disk']>;
 export type CellsOf<T extends Types> = NonNullable<T['cells']>;
 
-/** What a key of the disk may hold. Where `T` names no disk, anything. */
-type Stored<T extends Types> = DiskOf<T> extends Partial<Record<keyof DiskOf<T>, infer Value>> ? Value : unknown;
+/** What a key of the disk may hold, `undefined` too if it is optional. Where `T` names no disk, anything. */
+type Stored<T extends Types> =
+  { [Key in keyof DiskOf<T>]-?: [DiskOf<T>[Key]] } extends Record<keyof DiskOf<T>, [infer Value]> ? Value : unknown;
 
 export interface Identity {
   readonly id: string;
