@@ -1,6 +1,7 @@
 // A model's runs and programs, for a user's own fast-check properties.
 
 import fc from 'fast-check';
+import type { Arbitrary as RequiredArbitrary } from 'fast-check' with { 'resolution-mode': 'require' };
 import type { Json } from '../../../support/json-value.js';
 import type { TraceSetup, TraceStep } from '../../../counterexamples/trace/trace.js';
 import { InputError } from '../../../support/input-error.js';
@@ -14,6 +15,12 @@ import { checkShape } from '../../../support/shape.js';
 import { RUN_OPTIONS, RunArbitrary, type RunOptions } from './run-arbitrary.js';
 import { scenarioOf, type Walked } from './walk.js';
 
+/**
+ * fast-check declares its classes once for `import` and once for `require`, and TypeScript takes neither for the other.
+ * At run time each takes the other's arbitraries.
+ */
+type Arbitrary<Value> = fc.Arbitrary<Value> & RequiredArbitrary<Value>;
+
 export interface SampledRun {
   setup: TraceSetup;
   steps: TraceStep[];
@@ -26,9 +33,9 @@ export interface SampledRun {
 }
 
 /** Runs with their placement, program, schedule and faults. They shrink to smaller runs of the same model. */
-export function arbitraryRun(model: Model, options: RunOptions = {}): fc.Arbitrary<SampledRun> {
+export function arbitraryRun(model: Model, options: RunOptions = {}): Arbitrary<SampledRun> {
   checkShape('the options', options, RUN_OPTIONS);
-  return new RunArbitrary(model, options).map(sampledRun);
+  return new RunArbitrary(model, options).map(sampledRun) as Arbitrary<SampledRun>;
 }
 
 function sampledRun(walked: Walked): SampledRun {
@@ -51,7 +58,7 @@ function sampledRun(walked: Walked): SampledRun {
 }
 
 /** Programs of the model's workload with every operation named, as the option `program` takes them. */
-export function arbitraryProgram(model: Model, options: SetupOptions = {}): fc.Arbitrary<string> {
+export function arbitraryProgram(model: Model, options: SetupOptions = {}): Arbitrary<string> {
   checkShape('the options', options, SETUP_OPTIONS);
   const { stages, bounds } = new RunArbitrary(model, options);
   const { programs } = stages.at(bounds.setup, (_, __, distinct) => distinct[0]);
@@ -70,5 +77,5 @@ export function arbitraryProgram(model: Model, options: SetupOptions = {}): fc.A
         return fc.tuple(...nodes.map((blocks) => fc.tuple(...blocks)));
       });
   });
-  return fc.oneof(...ofPatterns).map(formatPattern);
+  return fc.oneof(...ofPatterns).map(formatPattern) as Arbitrary<string>;
 }
