@@ -36,17 +36,26 @@ export function roleOf<T extends Types>(rules: RoleRules<T>, changes: Partial<Ro
   const handlers: Record<string, unknown> = rules.handlers?.() ?? {};
   // An entry that is no function stays, for the checker to refuse.
   const on = byKey(Object.keys(handlers), (type) => handlers[type] && (rules.receive ?? handlers[type]));
-  // An action that the bounds rule out is left out, so that it is not reported as a rule that never fired.
-  const actions = Object.entries(rules.actions?.() ?? {}).filter(([, action]) => action?.limit !== 0);
   const { initialState: state, initialDisk: disk, accepts, restart, notice, done } = rules;
   return {
     ...bound(rules, { state, disk, accepts, restart, notice, done }),
     on: bound(rules, on) as Role<T>['on'],
-    actions: bound(rules, Object.fromEntries(actions)),
-    timers: bound(rules, rules.timers?.() ?? {}),
+    actions: bound(rules, usable(rules.actions?.())),
+    timers: bound(rules, usable(rules.timers?.())),
     crashes: rules.crashes,
     ...changes,
   };
+}
+
+/** An action that the bounds rule out is left out, so that it is not reported as a rule that never fired. */
+function usable<T extends Types>(actions: Actions<T> = {}): Actions<T> {
+  const entries = Object.entries(actions).filter(([, action]) => action?.limit !== 0);
+  for (const [name, action] of entries) {
+    // A misspelt method would otherwise pass for no guard at all.
+    if (Object.hasOwn(action ?? {}, 'when') && action.when === undefined)
+      throw new Error(`the guard of "${name}" is undefined. Check the name of the method, or remove "when".`);
+  }
+  return Object.fromEntries(entries);
 }
 
 /** A table of handlers or actions whose functions run as methods of `owner`. What is bound already stays as it is. */

@@ -76,6 +76,8 @@ test('receive gets every message, and dispatch passes one on to its handler', (t
 
 test('a class in place of its instance, and a misspelt method in a table, are refused', async (t) => {
   t.throws(() => roleOf(Rules), { message: /Pass new Rules/ });
+  const actions = () => ({ go: { when: undefined, run() {} } });
+  t.throws(() => roleOf({ initialState: () => null, actions }), { message: /the guard of "go" is undefined/ });
   for (const receive of [undefined, () => {}]) {
     const rules = { initialState: () => null, handlers: () => ({ PUT: undefined }), receive };
     await t.throwsAsync(check({ name: 'm', build: () => ({ nodes: { a: roleOf(rules) } }) }), { message: /PUT/ });
