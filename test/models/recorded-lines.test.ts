@@ -1,8 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { disagreement } from '../../models/checkpointing/async-set-checkpoint/properties.js';
-import { memoryFault } from '../../models/checkpointing/base/recorded-lines/accesses.js';
-import { everyLine, pathOf } from '../../models/checkpointing/base/recorded-lines/record.js';
+import { everyLine, memoryFault, pathOf } from '../../models/checkpointing/base/record.js';
 
 const note = (name, value) => ({ kind: 'note', name, value });
 const permutations = (items) =>

@@ -1,6 +1,6 @@
 // Virtual circuits and their signatures (§IV). A signature never collides: it counts the intact messages.
 
-import { deliver } from '../../shared/message-application.js';
+import { deliver } from '../../../checker/kit/index.js';
 import type { Payload, Process, SessionId } from './types.js';
 
 export function transmit(node: Process, to: string, message: string): void {
@@ -8,15 +8,6 @@ export function transmit(node: Process, to: string, message: string): void {
   sent.set(to, (sent.get(to) ?? 0) + 1);
   (round?.nextBuddies ?? buddies).add(to);
   node.send(to, { type: 'DATA', message });
-}
-
-export function accumulate(node: Process, from: string, { corrupt }: Payload): void {
-  const { received } = node.state;
-  if (!corrupt) received.set(from, (received.get(from) ?? 0) + 1);
-}
-
-export function sendMarker(node: Process, to: string, id: SessionId): void {
-  node.send(to, { type: 'CHECKPOINT', id, signature: node.state.sent.get(to) ?? 0 });
 }
 
 export function acknowledge(node: Process, to: string, id: SessionId, child: boolean): void {

@@ -1,7 +1,7 @@
 // The disk server's process table (§IX.C, Figure 3). A request and its answer are one effect.
 
-import { INITIAL_APPLICATION } from '../../shared/message-application.js';
-import { noteLine, type Line } from '../base/recorded-lines/record.js';
+import { byKey, INITIAL_SEND_APPLICATION } from '../../../checker/kit/index.js';
+import { noteLine, type Line } from '../base/record.js';
 import type { Entries, Params, Payload, Process, ProcessView, Saved, SessionId } from './types.js';
 
 export interface SavedLine extends Line {
@@ -9,7 +9,7 @@ export interface SavedLine extends Line {
 }
 
 export const INITIAL_ENTRIES: Entries = {
-  old: { serial: null, application: INITIAL_APPLICATION, messages: [] },
+  old: { serial: null, application: INITIAL_SEND_APPLICATION, messages: [] },
   fresh: null,
   outcomes: new Map(),
 };
@@ -29,13 +29,8 @@ function update(node: Process, id: string, changes: Partial<Entries>): void {
 export class DiskServer {
   constructor(private readonly params: Params) {}
 
-  /** Stage B. */
-  firstPacket(node: Process, session: SessionId): void {
-    update(node, node.id, { fresh: { session, saved: null } });
-  }
-
-  /** Stage C, which a coordinator never passes through. */
-  lastPacket(node: Process, session: SessionId, saved: Saved): void {
+  /** Stage B with the first packet, and with the whole state stage C, which a coordinator never passes through. */
+  write(node: Process, session: SessionId, saved: Saved | null): void {
     update(node, node.id, { fresh: { session, saved } });
   }
 
@@ -50,11 +45,9 @@ export class DiskServer {
     node.atomically(() => {
       this.commit(node, saved);
       if (this.params.recordCommits) this.record(node, session, 'committed');
-      const chosen = node.all.map((id) => this.version(node, id));
-      noteLine(node, {
-        checkpoints: Object.fromEntries(node.all.map((id, index) => [id, chosen[index].serial])),
-        messages: chosen.flatMap(({ messages }) => messages),
-      } satisfies SavedLine);
+      const checkpoints = byKey(node.all, (id) => this.version(node, id).serial);
+      const messages = node.all.flatMap((id) => this.version(node, id).messages);
+      noteLine(node, { checkpoints, messages } satisfies SavedLine);
     });
     return true;
   }

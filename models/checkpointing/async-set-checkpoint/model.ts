@@ -1,143 +1,119 @@
-// Tamir and Frazier, "Error-Recovery in Multicomputers Using Asynchronous Coordinated Checkpointing", 1991.
+// Tamir and Frazier, "Error-Recovery in Multicomputers Using Asynchronous Coordinated Checkpointing", 1991. The world is
+// that of §II: FIFO circuits, fail-stop nodes and a disk that never fails.
 
-import { defineProtocol, type BuildContext, type Protocol, type Variant } from '../../../checker/index.js';
-import { algorithmOf, type Dynamic } from './algorithms.js';
+import type { Protocol } from '../../../checker/index.js';
+import { defineModel, nodeIds, replicas, roleOf, type ModelContext } from '../../../checker/kit/index.js';
+import { INITIAL_ENTRIES } from './disk-server.js';
+import { Dynamic, Frozen } from './dynamic.js';
+import { TIMER } from './handler.js';
 import { AlwaysOlder, NoChannelSave, NoHoldingBuffer, NoSendBlocking, NoSignatureCheck } from './mutants.js';
-import { TWO_ROUNDS } from './properties.js';
-import { interactingSets } from './protocol.js';
-import type { Handler, Params } from './types.js';
+import { claims, TWO_ROUNDS } from './properties.js';
+import { Static } from './static.js';
+import { Synchronous } from './sync.js';
+import { PARAMS, type Member, type Params } from './types.js';
 
-const REPAIRS = { rejectLosers: true, fenceCoordinator: true, recordCommits: true };
-const RING = 'send P2, timer | send P3, timer | send P1, timer';
-const LATE_MARKER = 'send P2, send P3, timer | send P3 | send P2, timer';
-const CHAIN = 'send P2, timer | send P3 |';
+const ALGORITHMS = { sync: Synchronous, static: Static, frozen: Frozen, dynamic: Dynamic };
+const RULES: { Mutant: typeof Dynamic | null; order: 'fifo' | 'unordered' } = { Mutant: null, order: 'fifo' };
 
-function mutant(
-  Rules: typeof Dynamic,
-  description: string,
-  { params, faults, violates = 'committed-lines' }: Partial<Variant<Params, Handler>> = {},
-): Variant<Params, Handler> {
+function build(params: Params, { rules, programs, faults }: ModelContext<typeof RULES>): Protocol<Member> {
+  const handler = new (rules.Mutant ?? ALGORITHMS[params.algorithm])(params);
+  const ids = nodeIds(params.nodes);
   return {
-    kind: 'mutant',
-    description,
-    build: (given: Params, context: BuildContext): Protocol<Handler> =>
-      interactingSets(new Rules(given), context.faults),
-    params: { ...REPAIRS, nodes: 2, ...params },
-    faults: { crashes: 0, ...faults },
-    properties: [violates],
-    violates,
+    nodes: replicas(ids, roleOf(handler)),
+    // §IV: only ordinary messages go wrong unnoticed.
+    links: {
+      order: rules.order,
+      faulty: ({ type }) => type === 'DATA',
+      corrupt: (message) => (message.type === 'DATA' && !message.corrupt ? [{ ...message, corrupt: true }] : []),
+    },
+    crashes: { outbound: 'any' },
+    cells: { errors: 0, ...Object.fromEntries(ids.map((id) => [`entries of ${id}`, INITIAL_ENTRIES])) },
+    workload: {
+      size: params.size,
+      programs,
+      operations({ id, others }) {
+        const receivers = params.algorithm === 'static' ? [...handler.firstBuddies(id)] : others;
+        return { ...Object.fromEntries(receivers.map((to) => [`send ${to}`, [{ to }]])), timer: [TIMER] };
+      },
+    },
+    history: true,
+    rollsBack: true,
+    properties: claims(params, faults),
   };
 }
 
-export default defineProtocol<Params, Handler>({
+const [LINES, RUN] = ['committed-lines', 'recovered-run'];
+const NO_CRASH = { faults: { crashes: 0 } };
+const PAIR = { params: { nodes: 2 } };
+const CHAIN = { program: 'send P2, timer | send P3 |' };
+
+export default defineModel({
   name: 'async-set-checkpoint',
   description: 'Interacting sets of processes checkpoint in the background, from volatile snapshots',
-  params: {
-    nodes: 3,
-    size: 3,
-    programs: '',
-    algorithm: 'dynamic',
-    graph: 'line',
-    overlap: 'reject',
-    firstPacket: 'at-snapshot',
-    rejectLosers: false,
-    fenceCoordinator: false,
-    recordCommits: false,
-  },
-  choices: {
-    algorithm: ['sync', 'static', 'frozen', 'dynamic'],
-    graph: ['line', 'complete'],
-    overlap: ['reject', 'join'],
-    firstPacket: ['at-snapshot', 'after-flush'],
-  },
-  minimums: { nodes: 2 },
+  params: PARAMS,
+  repairs: { rejectLosers: true, fenceCoordinator: true, recordCommits: true },
   faults: { crashes: 1 },
-  build: (params, { faults }) => interactingSets(algorithmOf(params), faults),
-  variants: {
-    published: { kind: 'published', properties: ['recovered-run'], violates: 'recovered-run' },
-    'postponed-markers': {
-      kind: 'published',
-      description: 'Three coordinators each postpone the marker of the one before',
-      params: { ...REPAIRS, rejectLosers: false, programs: RING },
-      faults: { crashes: 0 },
-      violates: 'deadlock',
-    },
-    'early-fetch': {
-      kind: 'published',
-      description: 'A member chooses its version while the coordinator can still commit',
-      params: { ...REPAIRS, fenceCoordinator: false, programs: CHAIN },
-      properties: ['recovered-run'],
-      violates: 'recovered-run',
-    },
-    'entry-reused': {
-      kind: 'published',
-      description: "A member chooses its version after the coordinator's entry has moved on",
-      params: { ...REPAIRS, recordCommits: false, nodes: 2, size: 2 },
+  rules: RULES,
+  build,
+  variants: ({ published, repaired, finding, mutant, beyond }) => ({
+    published: published('The algorithm `dynamic`, with rejection', { breaks: RUN }),
+    'postponed-markers': finding('deadlock', 'Three coordinators each postpone the marker of the one before', {
+      params: { rejectLosers: false },
+      program: 'send P2, timer | send P3, timer | send P1, timer',
+      properties: undefined,
+      ...NO_CRASH,
+    }),
+    'early-fetch': finding(RUN, 'A member chooses its version while the coordinator can still commit', {
+      params: { fenceCoordinator: false },
+      ...CHAIN,
+    }),
+    'entry-reused': finding(RUN, "A member chooses its version after the coordinator's entry has moved on", {
+      params: { recordCommits: false, nodes: 2, size: 2 },
       faults: { crashes: 2 },
-      properties: ['recovered-run'],
-      violates: 'recovered-run',
-    },
-    join: {
-      kind: 'published',
-      description: 'A process joins a second session with the snapshot of the first (§VIII.D)',
+    }),
+    join: finding(LINES, 'A process joins a second session with the snapshot of the first (§VIII.D)', {
       // §VIII.D speaks of joining a losing session, which `rejectLosers` would turn away.
-      params: { ...REPAIRS, rejectLosers: false, overlap: 'join', programs: LATE_MARKER },
-      faults: { crashes: 0 },
-      properties: ['committed-lines'],
-      violates: 'committed-lines',
-    },
-    'static-late-packet': {
-      kind: 'published',
-      description: 'A handler of §VIII.A sends nothing to disk until its channels are flushed',
+      params: { rejectLosers: false, overlap: 'join' },
+      program: 'send P2, send P3, timer | send P3 | send P2, timer',
+      ...NO_CRASH,
+    }),
+    'static-late-packet': published('A handler of §VIII.A sends nothing to disk until its channels are flushed', {
+      breaks: RUN,
       params: { algorithm: 'static', firstPacket: 'after-flush', nodes: 2, size: 2 },
-      properties: ['recovered-run'],
-      violates: 'recovered-run',
-    },
-    sync: { kind: 'published', description: '§VII', params: { algorithm: 'sync', nodes: 2 } },
-    static: { kind: 'published', description: '§VIII.A', params: { algorithm: 'static', nodes: 2, size: 2 } },
-    frozen: {
-      kind: 'published',
-      description: '§VIII.B, with a process halted until the set is found',
-      params: { algorithm: 'frozen', nodes: 2 },
-    },
-    repaired: { kind: 'repaired', params: { ...REPAIRS, nodes: 2 } },
-    'repaired-two-rounds': {
-      kind: 'repaired',
-      description: 'The same two processes checkpoint twice, under either coordinator',
-      params: { ...REPAIRS, nodes: 2, programs: TWO_ROUNDS },
-    },
-    'repaired-three-nodes': {
-      kind: 'repaired',
-      description: 'The program of `early-fetch`',
-      params: { ...REPAIRS, programs: CHAIN },
-    },
-    'repaired-two-crashes': { kind: 'repaired', params: { ...REPAIRS, nodes: 2, size: 2 }, faults: { crashes: 2 } },
-    'link-errors': {
-      kind: 'published',
-      description: 'One message is lost, and one is corrupted',
-      params: { nodes: 2 },
+    }),
+    sync: published('§VII, on two processes', { params: { algorithm: 'sync', nodes: 2 } }),
+    static: published('§VIII.A, on two processes', { params: { algorithm: 'static', nodes: 2, size: 2 } }),
+    frozen: published('§VIII.B, halted until the set is found', { params: { algorithm: 'frozen', nodes: 2 } }),
+    repaired: repaired('All repairs, on two processes', PAIR),
+    'repaired-two-rounds': repaired('Two sessions in a row, under either coordinator', {
+      ...PAIR,
+      program: TWO_ROUNDS,
+    }),
+    'repaired-three-nodes': repaired('The program of `early-fetch`', CHAIN),
+    'repaired-two-crashes': repaired('A second crash', { params: { nodes: 2, size: 2 }, faults: { crashes: 2 } }),
+    'link-errors': published('One message is lost, and one is corrupted', {
       faults: { crashes: 0, losses: 1, corruptions: 1 },
-    },
-    'no-channel-save': mutant(NoChannelSave, 'Flushed messages are not saved'),
-    'no-send-blocking': mutant(NoSendBlocking, 'A send to a process that may be outside the set leaves at once', {
-      params: { nodes: 3, programs: 'send P2, timer, send P3 | send P3 |' },
+      ...PAIR,
     }),
-    'no-holding-buffer': mutant(NoHoldingBuffer, 'Messages from outside the first-level list are not copied', {
-      params: { nodes: 3, programs: 'send P2, timer | send P3 | send P1' },
+
+    'no-channel-save': mutant({ Mutant: NoChannelSave }, LINES, 'A flush saves nothing', { ...PAIR, ...NO_CRASH }),
+    'no-send-blocking': mutant({ Mutant: NoSendBlocking }, LINES, 'A send to a possible outsider leaves at once', {
+      program: 'send P2, timer, send P3 | send P3 |',
+      ...NO_CRASH,
     }),
-    'no-signature-check': mutant(NoSignatureCheck, 'Signatures are not compared', { faults: { corruptions: 1 } }),
-    'always-older': mutant(AlwaysOlder, 'Of two valid entries, recovery takes the older', {
-      faults: { crashes: 1 },
-      violates: 'recovered-run',
+    'no-holding-buffer': mutant({ Mutant: NoHoldingBuffer }, LINES, "A possible outsider's message is not copied", {
+      program: 'send P2, timer | send P3 | send P1',
+      ...NO_CRASH,
     }),
-    'unordered-circuits': {
-      kind: 'beyond-assumptions',
-      description: 'A marker can overtake a message',
-      build: (params, { faults }) => interactingSets(algorithmOf(params), faults, 'unordered'),
-      params: { ...REPAIRS, nodes: 2, size: 2 },
-      faults: { crashes: 0 },
-      properties: ['outsiders-run-on'],
-      violates: 'outsiders-run-on',
-    },
-  },
+    'no-signature-check': mutant({ Mutant: NoSignatureCheck }, LINES, 'Signatures are not compared', {
+      faults: { crashes: 0, corruptions: 1 },
+      ...PAIR,
+    }),
+    'always-older': mutant({ Mutant: AlwaysOlder }, RUN, 'Of two valid entries, recovery takes the older', PAIR),
+    'unordered-circuits': beyond('outsiders-run-on', 'A marker can overtake a message', {
+      rules: { order: 'unordered' },
+      params: { nodes: 2, size: 2 },
+      ...NO_CRASH,
+    }),
+  }),
 });

@@ -1,12 +1,15 @@
 // Each mutant drops one rule of the dynamic algorithm.
 
-import { Dynamic } from './algorithms.js';
 import { transmit } from './circuits.js';
 import { DiskServer } from './disk-server.js';
+import { Dynamic } from './dynamic.js';
 import type { Payload, Process, Round } from './types.js';
 
 export class NoChannelSave extends Dynamic {
-  protected override saveFlushed(): void {}
+  protected override flush(node: Process, round: Round, from: string): void {
+    round.holding.delete(from);
+    super.flush(node, round, from);
+  }
 }
 
 export class NoSendBlocking extends Dynamic {
@@ -35,5 +38,5 @@ class OlderEntryServer extends DiskServer {
 }
 
 export class AlwaysOlder extends Dynamic {
-  override disk: DiskServer = new OlderEntryServer(this.params);
+  override readonly disk: DiskServer = new OlderEntryServer(this.params);
 }

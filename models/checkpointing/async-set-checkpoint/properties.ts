@@ -1,17 +1,13 @@
 // The paper's claims.
 
-import {
-  atEnd,
-  recoveryLineConsistency,
-  terminates,
-  type Faults,
-  type Property,
-  type World,
-} from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { everyLine, type Cut } from '../base/recorded-lines/record.js';
+import { UndirectedGraph } from 'graphology';
+import { connectedComponents } from 'graphology-components';
+import { atEnd, recoveryLineConsistency, terminates } from '../../../checker/index.js';
+import type { Faults, Property, World } from '../../../checker/index.js';
+import { sometimesIf } from '../../../checker/kit/index.js';
+import { count, everyLine, type Cut } from '../base/record.js';
 import type { SavedLine } from './disk-server.js';
-import type { Handler, Params } from './types.js';
+import type { Member, Params } from './types.js';
 
 /** Programs with two sessions in a row. All programs of that size are too many. */
 export const TWO_ROUNDS = 'send P2, timer, send P2, timer |;send P2, timer | send P1, timer';
@@ -19,8 +15,7 @@ export const TWO_ROUNDS = 'send P2, timer, send P2, timer |;send P2, timer | sen
 /** Definition 3 for every pair, and §IV. A message that is saved with a checkpoint counts as received. */
 export function disagreement(cut: Cut, { messages }: SavedLine): string | undefined {
   const seen = Object.values(cut).flat();
-  if (messages.some(({ corrupt }) => corrupt) || seen.some((it) => it.kind === 'note' && it.name === 'corrupt'))
-    return 'rests on a corrupt message';
+  if (messages.some(({ corrupt }) => corrupt) || count(seen, 'corrupt') > 0) return 'rests on a corrupt message';
   const unmatched = new Set(seen.flatMap((it) => (it.kind === 'send' ? [it.message] : [])));
   for (const { message } of [...seen.filter((it) => it.kind === 'receive'), ...messages])
     if (!unmatched.delete(message)) return `holds a receipt of ${message} that no send in it accounts for`;
@@ -28,15 +23,18 @@ export function disagreement(cut: Cut, { messages }: SavedLine): string | undefi
 }
 
 /** §I, §IX: a rollback spreads from an error along messages, and no further. */
-function outsidersRunOn({ history, faults }: World<Handler>, isStatic: boolean): true | string {
-  const records = Object.entries(history.nodes);
-  const having = (kind: string): string[] =>
-    records.flatMap(([id, record]) => (record.some((seen) => seen.kind === kind) ? [id] : []));
-  const pairs = records.flatMap(([id, record]) => record.flatMap((it) => (it.kind === 'send' ? [[id, it.to]] : [])));
-  if (isStatic && faults.crashes + faults.losses + faults.corruptions > 0) return true;
-  const reached = new Set([...having('crash'), ...(faults.losses + faults.corruptions > 0 ? having('send') : [])]);
-  for (const id of reached) for (const pair of pairs) if (pair.includes(id)) pair.forEach((end) => reached.add(end));
-  const outsider = having('rollback').find((id) => !reached.has(id));
+function outsidersRunOn({ history, faults }: World<Member>, isStatic: boolean): true | string {
+  const linkErrors = faults.losses + faults.corruptions > 0;
+  if (isStatic && (linkErrors || faults.crashes > 0)) return true;
+  const partners = new UndirectedGraph();
+  for (const [id, record] of Object.entries(history.nodes)) {
+    partners.mergeNode(id);
+    for (const seen of record) if (seen.kind === 'send') partners.mergeEdge(id, seen.to);
+  }
+  const has = (id: string, kind: string): boolean => count(history.nodes[id], kind) > 0;
+  const mayHaveErred = (id: string): boolean => has(id, 'crash') || (linkErrors && has(id, 'send'));
+  const spared = connectedComponents(partners).filter((set) => !set.some(mayHaveErred));
+  const outsider = Object.keys(history.nodes).find((id) => has(id, 'rollback') && spared.flat().includes(id));
   return outsider === undefined || `${outsider} was rolled back, though no error could have reached it.`;
 }
 
@@ -48,13 +46,13 @@ export function claims({ algorithm, size, programs, overlap }: Params, faults: F
     'committed-lines': everyLine(disagreement),
     // Only a later session detects an error on a circuit.
     'recovered-run': recoveryLineConsistency({ judge: 'surviving', mayLose: linkErrors ? 'in-flight' : 'none' }),
-    'outsiders-run-on': atEnd<Handler>((world) => outsidersRunOn(world, algorithm === 'static')),
-    'one-checkpoint-each': atEnd<Handler>((world) => {
+    'outsiders-run-on': atEnd<Member>((world) => outsidersRunOn(world, algorithm === 'static')),
+    'one-checkpoint-each': atEnd<Member>((world) => {
       const node = world.nodes.find(({ id }) => world.cell(`entries of ${id}`).fresh);
       return node === undefined || `No session is open, but ${node.id} has two entries on disk.`;
     }),
     terminates: terminates(),
-    ...witnessesOf({
+    ...sometimesIf({
       commit: atLeast(2),
       'second-commit': programs === TWO_ROUNDS || atLeast(algorithm === 'static' ? 2 : 4),
       'sessions-merged': atLeast(3),

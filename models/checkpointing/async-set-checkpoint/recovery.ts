@@ -1,12 +1,13 @@
 // Recovery sessions (§IX). A process that was restarted is its own Recovery Initiator Process.
 
 import { copy } from '../../../checker/index.js';
+import { ask, type Handlers } from '../../../checker/kit/index.js';
 import { allBuddies, consume } from './circuits.js';
 import type { DiskServer } from './disk-server.js';
-import type { CheckpointMessage, Process, Recovery } from './types.js';
+import type { CheckpointMessage, Member, Process, Received, Recovery, RecoveryMessage } from './types.js';
 
 /** What recovery needs of the checkpointing algorithm. */
-export interface Checkpointer {
+interface Checkpointer {
   disk: DiskServer;
   firstBuddies(id: string): Set<string>;
   receive(node: Process, message: CheckpointMessage, from: string): void;
@@ -15,12 +16,22 @@ export interface Checkpointer {
 export class RecoveryRules {
   constructor(private readonly algorithm: Checkpointer) {}
 
+  handlers(): Handlers<Member, RecoveryMessage['type']> {
+    return {
+      RECOVERY: this.polled,
+      FIRST_LEVEL: this.firstLevel,
+      ROLLBACK: this.rollback,
+      RE_ACK: this.acknowledged,
+      RE_DONE: this.done,
+      RE_RESUME: this.resume,
+    };
+  }
+
   /** §IX.B. */
   restart(node: Process): void {
     const recovery = this.enter(node, this.newError(node), null);
     recovery.phase = 'polling';
-    recovery.awaited = new Set(node.others);
-    node.broadcast({ type: 'RECOVERY', error: recovery.error });
+    recovery.awaited = ask(node, { type: 'RECOVERY', error: recovery.error });
   }
 
   /** §IX.A: both ends of the circuit roll back. */
@@ -31,17 +42,17 @@ export class RecoveryRules {
   }
 
   /** §IX.B. A node that has just failed has no list to report, so its own poll stands for its answer. */
-  polled(node: Process, error: number, from: string): void {
+  private polled(node: Process, { error }: Received<'RECOVERY'>, from: string): void {
     const { recovery, sent } = node.state;
     if (recovery) node.reach('crash-during-recovery');
     this.flush(node, from);
     recovery?.postponed.delete(from);
     sent.delete(from);
     node.send(from, { type: 'FIRST_LEVEL', error, buddy: allBuddies(node).has(from) });
-    if (recovery) this.firstLevel(node, recovery.error, false, from);
+    if (recovery) this.firstLevel(node, { type: 'FIRST_LEVEL', error: recovery.error, buddy: false }, from);
   }
 
-  firstLevel(node: Process, error: number, buddy: boolean, from: string): void {
+  private firstLevel(node: Process, { error, buddy }: Received<'FIRST_LEVEL'>, from: string): void {
     const { recovery, buddies } = node.state;
     if (recovery?.phase !== 'polling' || recovery.error !== error || !recovery.awaited.delete(from)) return;
     this.flush(node, from);
@@ -50,12 +61,12 @@ export class RecoveryRules {
   }
 
   /** §VI, §VII.A, §IX.A. */
-  rollback(node: Process, error: number, from: string): void {
+  private rollback(node: Process, { error }: Received<'ROLLBACK'>, from: string): void {
     this.flush(node, from);
     this.answer(node, error, from);
   }
 
-  acknowledged(node: Process, error: number, child: boolean, from: string): void {
+  private acknowledged(node: Process, { error, child }: Received<'RE_ACK'>, from: string): void {
     const { recovery } = node.state;
     this.flush(node, from);
     if (recovery?.error !== error || !recovery.awaited.delete(from)) return;
@@ -79,13 +90,13 @@ export class RecoveryRules {
     this.advance(node);
   }
 
-  done(node: Process, error: number, from: string): void {
+  private done(node: Process, { error }: Received<'RE_DONE'>, from: string): void {
     const { recovery } = node.state;
     if (recovery?.error === error && recovery.unfinished.delete(from)) this.advance(node);
   }
 
   /** §IX.A. By now every member has chosen its version, so an aborted session's entry can go. */
-  resume(node: Process, error: number): void {
+  private resume(node: Process, { error }: { error: number }): void {
     const { state } = node;
     if (state.recovery?.error !== error) return;
     const { children, inbox, postponed } = state.recovery;
@@ -111,9 +122,9 @@ export class RecoveryRules {
   private join(node: Process, error: number, parent: string | null): void {
     if (parent !== null) node.state.buddies.add(parent);
     const recovery = this.enter(node, error, parent);
-    recovery.awaited = new Set([...node.state.buddies].filter((id) => id !== parent));
-    for (const id of recovery.awaited) node.state.sent.delete(id);
-    node.broadcast({ type: 'ROLLBACK', error }, recovery.awaited);
+    const others = [...node.state.buddies].filter((id) => id !== parent);
+    for (const id of others) node.state.sent.delete(id);
+    recovery.awaited = ask(node, { type: 'ROLLBACK', error }, others);
     for (const [from, other] of [...recovery.postponed]) this.answer(node, other, from);
     this.advance(node);
   }
@@ -145,7 +156,7 @@ export class RecoveryRules {
     }
     if (recovery.phase !== 'fetched' || recovery.unfinished.size > 0) return;
     recovery.phase = 'done';
-    if (parent === null) this.resume(node, error);
+    if (parent === null) this.resume(node, recovery);
     else node.send(parent, { type: 'RE_DONE', error });
   }
 

@@ -2,7 +2,21 @@
 // Checkpointing", 1991. A node stands for one process and its handlers.
 
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Application, Send } from '../../shared/message-application.js';
+import { param, programParam, type ParamsOf, type Send, type SendApplication } from '../../../checker/kit/index.js';
+
+export const PARAMS = {
+  nodes: param(3, 'Processes, each on a node of its own', { min: 2 }),
+  size: param(3, 'The sends and timers of all programs together'),
+  programs: programParam(),
+  algorithm: param('dynamic', 'That of §VII, of §VIII.A, or one of §VIII.B', ['sync', 'static', 'frozen', 'dynamic']),
+  graph: param('line', 'The fixed first-level lists of `static`', ['line', 'complete']),
+  overlap: param('reject', 'What a member of a found set does about another session (§VIII.D)', ['reject', 'join']),
+  firstPacket: param('at-snapshot', "When a checkpoint's entry is opened on disk", ['at-snapshot', 'after-flush']),
+  rejectLosers: param(false, 'Repair: a losing marker is rejected at once, and not postponed'),
+  fenceCoordinator: param(false, "Repair: a member that takes its older entry blocks the coordinator's commit"),
+  recordCommits: param(false, 'Repair: the disk server records which sessions have committed'),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** A coordinating handler, such as `P2.1`: its process, and a serial number. The larger wins (§VII.A). */
 export type SessionId = string;
@@ -16,7 +30,7 @@ export interface Payload {
 export interface Saved {
   /** Null for the initial state. */
   serial: number | null;
-  application: Application;
+  application: SendApplication;
   /** What the markers flushed. */
   messages: Payload[];
 }
@@ -37,6 +51,9 @@ export type CheckpointMessage =
   | { type: 'CHECKPOINT'; id: SessionId; signature: number }
   | { type: 'CH_ACK'; id: SessionId; signature: number; child: boolean }
   | { [Type in Signal]: { type: Type; id: SessionId } }[Signal];
+
+/** What an algorithm's table must handle: all messages of sessions but those that it never sends. */
+export type AllBut<Unused extends Signal> = Exclude<CheckpointMessage['type'], 'DATA' | Unused>;
 
 /** `error` numbers the errors in the order of their detection, and names the recovery coordinator. */
 export type RecoveryMessage =
@@ -95,9 +112,9 @@ export interface Recovery {
   postponed: Map<string, number>;
 }
 
-export interface Handler {
+export interface Member {
   state: {
-    application: Application;
+    application: SendApplication;
     /** The first-level list (Definition 1). */
     buddies: Set<string>;
     /** The signatures of the circuits (§IV). */
@@ -114,21 +131,6 @@ export interface Handler {
   operation: Send;
 }
 
-export type Process = Node<Handler>;
-export type ProcessView = NodeView<Handler>;
-
-export interface Params {
-  nodes: number;
-  /** The sends and timers of all programs together. */
-  size: number;
-  /** Patterns to run in the place of all programs, parted by semicolons. */
-  programs: string;
-  algorithm: 'sync' | 'static' | 'frozen' | 'dynamic';
-  /** The fixed first-level lists of `static`. */
-  graph: 'line' | 'complete';
-  overlap: 'reject' | 'join';
-  firstPacket: 'at-snapshot' | 'after-flush';
-  rejectLosers: boolean;
-  fenceCoordinator: boolean;
-  recordCommits: boolean;
-}
+export type Process = Node<Member>;
+export type ProcessView = NodeView<Member>;
+export type Received<Type> = Extract<Member['message'], { type: Type }>;

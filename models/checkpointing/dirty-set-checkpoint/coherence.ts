@@ -1,16 +1,12 @@
 // Write-invalidate with default owners (§III), with the dsc bits of §IV.A and the routing and refusals of §IV.B.
 
-import { writtenValue, type Access } from '../../shared/registers.js';
-import { noteOverwrite } from '../base/recorded-lines/accesses.js';
-import type { Block, CoherenceMessage, Data, Homes, Nack, Params, Request, Site, SiteView } from './types.js';
+import { ask, dispatch, writtenValue, type Access, type Handlers } from '../../../checker/kit/index.js';
+import { observeWrite } from '../base/record.js';
+import type { Block, Cluster, CoherenceMessage, Data, Homes, Nack, Params, Request, Site, SiteView } from './types.js';
 
 /** §IV.C: no transaction is started or served from the first message of a session to its end. */
 export function isSuspended({ state }: SiteView): boolean {
   return state.session !== null || state.offers.size > 0 || state.repairs.size > 0;
-}
-
-export function hasPending({ state }: SiteView): boolean {
-  return state.miss !== null || state.relaying.size > 0 || state.invalidating.size > 0;
 }
 
 function requestOf({ kind, key, requester, epoch }: Request): Request {
@@ -22,6 +18,17 @@ export class Coherence {
     readonly params: Params,
     readonly homes: Homes,
   ) {}
+
+  handlers(): Handlers<Cluster, CoherenceMessage['type']> {
+    return {
+      REQUEST: (node, request) => this.request(node, requestOf(request)),
+      FORWARD: (node, request) => this.serve(node, requestOf(request)),
+      DATA: this.answer,
+      NACK: this.answer,
+      INVALIDATE: this.invalidate,
+      INVALIDATED: this.invalidated,
+    };
+  }
 
   /** A miss leaves the program where it is, so a refused access is tried again. */
   access(node: Site, { kind, key }: Access): void {
@@ -36,34 +43,11 @@ export class Coherence {
 
   private perform(node: Site, { kind, key }: Access, block: Block): void {
     if (kind === 'write' && block.readers.size > 0) return this.invalidateReaders(node, key, block, null);
-    node.atomically(() => {
-      if (kind === 'write') {
-        const after = writtenValue(node, node.state.next) + 100 * node.disk.restores;
-        noteOverwrite(node, { key, before: block.value, after });
-        block.value = after;
-        block.dsc = true;
-      }
-      node.observe({ kind, key, value: block.value });
-    });
-    node.state.next++;
-  }
-
-  receive(node: Site, message: CoherenceMessage, from: string): void {
-    const { key } = message;
-    switch (message.type) {
-      case 'REQUEST':
-        return this.request(node, requestOf(message));
-      case 'FORWARD':
-        return this.serve(node, requestOf(message));
-      case 'INVALIDATE':
-        return this.invalidate(node, key, from);
-      case 'INVALIDATED':
-        return this.invalidated(node, key, message.done, from);
-      default:
-        if (message.type === 'DATA') this.received(node, message, from);
-        if (node.id === this.homes[key]) this.relay(node, message);
-        else this.answered(node, message);
-    }
+    const position = node.state.next++;
+    if (kind === 'read') return node.observe({ kind, key, value: block.value });
+    const value = writtenValue(node, position, node.disk.restores);
+    observeWrite(node, key, block.value, value);
+    Object.assign(block, { value, dsc: true });
   }
 
   /** The home serves one transaction of a block at a time. */
@@ -103,15 +87,14 @@ export class Coherence {
     const keeps = kind === 'read' && requester !== node.id;
     if (keeps) readers.add(requester);
     else node.state.blocks.delete(key);
-    const data: Data = {
-      type: 'DATA',
-      ...request,
-      value,
-      dsc,
-      supplier: node.id,
-      readers: keeps ? new Set() : readers,
-    };
-    this.post(node, this.homes[key], data);
+    const block = { value, dsc, readers: keeps ? new Set<string>() : readers };
+    this.post(node, this.homes[key], { type: 'DATA', ...request, ...block, supplier: node.id });
+  }
+
+  private answer(node: Site, answer: Data | Nack, from: string): void {
+    if (answer.type === 'DATA') this.received(node, answer, from);
+    if (node.id === this.homes[answer.key]) this.relay(node, answer);
+    else this.answered(node, answer);
   }
 
   /** §IV.B: the answer goes back through the home, which therefore knows whom it waits for. */
@@ -148,11 +131,10 @@ export class Coherence {
   }
 
   private invalidateReaders(node: Site, key: string, { readers }: Block, request: Request | null): void {
-    node.state.invalidating.set(key, { awaited: new Set(readers), request });
-    node.broadcast({ type: 'INVALIDATE', key }, readers);
+    node.state.invalidating.set(key, { awaited: ask(node, { type: 'INVALIDATE', key }, readers), request });
   }
 
-  private invalidate(node: Site, key: string, from: string): void {
+  private invalidate(node: Site, { key }: { key: string }, from: string): void {
     const { blocks, miss } = node.state;
     const done = !isSuspended(node);
     if (done) blocks.delete(key);
@@ -160,7 +142,7 @@ export class Coherence {
     node.send(from, { type: 'INVALIDATED', key, done });
   }
 
-  private invalidated(node: Site, key: string, done: boolean, from: string): void {
+  private invalidated(node: Site, { key, done }: { key: string; done: boolean }, from: string): void {
     const { invalidating, blocks } = node.state;
     const invalidation = invalidating.get(key);
     if (!invalidation?.awaited.delete(from)) return;
@@ -180,7 +162,7 @@ export class Coherence {
     if (state.miss && this.homes[state.miss.key] === failed) state.miss = null;
     for (const [key, [request]] of [...state.relaying])
       if (state.migrated.get(key) === failed) this.relay(node, { type: 'NACK', ...request });
-    for (const key of [...state.invalidating.keys()]) this.invalidated(node, key, false, failed);
+    for (const key of [...state.invalidating.keys()]) this.invalidated(node, { key, done: false }, failed);
   }
 
   /** §IV.A, the sending side. */
@@ -202,7 +184,7 @@ export class Coherence {
   /** A node that has several roles in a transaction sends itself nothing. */
   private post(node: Site, to: string, message: CoherenceMessage): void {
     if (message.type === 'DATA') this.sent(node, message, to);
-    if (to === node.id) this.receive(node, message, to);
+    if (to === node.id) dispatch(this, node, message, to);
     else node.send(to, message);
   }
 }

@@ -4,11 +4,11 @@ import { Coherence } from './coherence.js';
 import { Sessions } from './sessions.js';
 import type { Site } from './types.js';
 
-export class NoDirtyDependency extends Coherence {
+export class NoDependency extends Coherence {
   protected override link(): void {}
 }
 
-export class ReceiverOnlyDependency extends Coherence {
+export class ReceiverOnly extends Coherence {
   protected override sent(): void {}
 }
 
@@ -22,6 +22,6 @@ export class NoTableRebuild extends Sessions {
   protected override rebuildTable(): void {}
 }
 
-export class KeepCopiesOfFailedOwner extends Sessions {
+export class KeepCopies extends Sessions {
   protected override dropCopiesFrom(): void {}
 }

@@ -1,10 +1,8 @@
 // The paper's claims.
 
 import { atEnd, consistency, terminates, type Faults, type Property, type World } from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { byKey } from '../../shared/registers.js';
-import { memoryFault } from '../base/recorded-lines/accesses.js';
-import { everyLine, pathOf, type Cut } from '../base/recorded-lines/record.js';
+import { byKey, sometimesIf } from '../../../checker/kit/index.js';
+import { count, everyLine, memoryFault, survivingWritesLeave, type Cut } from '../base/record.js';
 import type { SavedLine } from './storage.js';
 import type { Block, Cluster, Homes, Params } from './types.js';
 
@@ -42,8 +40,7 @@ function directoryMatches(world: World<Cluster>, homes: Homes): true | string {
 /** §IV.D: exactly the surviving writes are in memory. */
 function memoryMatches(world: World<Cluster>, homes: Homes): true | string {
   const values = byKey(Object.keys(homes), (key) => masterCopy(world, homes, key).value);
-  const fault = memoryFault(Object.values(world.history.nodes).flatMap(pathOf), values);
-  return fault === undefined || `The surviving run ${fault}.`;
+  return survivingWritesLeave(values, world.history);
 }
 
 /** §IV.A: a node that neither uses nor relays a block that was ever written takes part in no session but its own. */
@@ -53,10 +50,9 @@ function cleanNodesStayOut({ history }: World<Cluster>, homes: Homes): true | st
   for (const [id, record] of Object.entries(history.nodes)) {
     if ([...written].some((key) => homes[key] === id) || record.some((it) => 'key' in it && written.has(it.key)))
       continue;
-    const count = (kind: string): number => record.filter((it) => it.kind === kind).length;
-    if (count('rollback') > count('crash')) return `${id} rolled back, though it never had a dirty block.`;
-    const timers = record.filter((it) => it.kind === 'note' && it.name === 'timer').length;
-    if (count('checkpoint') > timers) return `${id} joined a session, though it never had a dirty block.`;
+    const why = 'though it never had a dirty block';
+    if (count(record, 'rollback') > count(record, 'crash')) return `${id} rolled back, ${why}.`;
+    if (count(record, 'checkpoint') > count(record, 'timer')) return `${id} joined a session, ${why}.`;
   }
   return true;
 }
@@ -71,7 +67,7 @@ export function claims({ size, programs }: Params, homes: Homes, { crashes }: Fa
     directory: atEnd<Cluster>((world) => directoryMatches(world, homes)),
     'clean-nodes-stay-out': atEnd<Cluster>((world) => cleanNodesStayOut(world, homes)),
     terminates: terminates(),
-    ...witnessesOf({
+    ...sometimesIf({
       commit: hasSession,
       'second-commit': atLeast(6) || programs === TWO_ROUNDS,
       'sessions-merged': atLeast(4),

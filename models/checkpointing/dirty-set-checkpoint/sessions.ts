@@ -1,8 +1,10 @@
 // Checkpoint sessions (§IV.C, Figure 2) and recovery (§IV.D, Figure 3). Both use one two-phase protocol over a tree.
 
-import { hasPending, type Coherence } from './coherence.js';
+import { ask, countRestart, dispatch, gather } from '../../../checker/kit/index.js';
+import type { Actions, Handlers, RoleRules } from '../../../checker/kit/index.js';
+import { isSuspended, type Coherence } from './coherence.js';
 import { checkpointsOf, commitSession, commitTentative, saveTentative, settleTentative } from './storage.js';
-import type { Message, Session, SessionId, Site } from './types.js';
+import type { Cluster, Message, Session, SessionId, Site, SiteView } from './types.js';
 
 function isRollback(id: SessionId): boolean {
   return id.startsWith('rollback');
@@ -12,10 +14,51 @@ function newSession(id: SessionId, parent: string | null): Session {
   return { id, parent, phase: 'draining', awaited: new Set(), children: new Set() };
 }
 
-export class Sessions {
+function mayRun(node: SiteView): boolean {
+  const { miss, invalidating, next } = node.state;
+  const isUpgrading = [...invalidating.values()].some(({ request }) => request === null);
+  return !isSuspended(node) && !miss && !isUpgrading && node.hasOperation(next);
+}
+
+export class Sessions implements RoleRules<Cluster> {
   constructor(readonly coherence: Coherence) {}
 
-  run(node: Site): void {
+  initialState(): Cluster['state'] {
+    const memory = { blocks: new Map(), migrated: new Map(), partners: new Set<string>() };
+    const transactions = { miss: null, relaying: new Map(), invalidating: new Map() };
+    return { next: 0, ...memory, ...transactions, session: null, offers: new Map(), repairs: new Map() };
+  }
+
+  actions(): Actions<Cluster> {
+    return { run: { when: mayRun, run: this.run } };
+  }
+
+  handlers(): Handlers<Cluster> {
+    return {
+      ...this.coherence.handlers(),
+      CHECKPOINT: ({ state }, { id }, from) => state.offers.set(from, id),
+      ROLLBACK: ({ state }, { id }, from) => state.offers.set(from, id),
+      ACK({ state: { session } }, { id, child }, from) {
+        if (id === session?.id && session.awaited.delete(from) && child) session.children.add(from);
+      },
+      COMMIT: (node, { id }) => id === node.state.session?.id && this.commit(node, node.state.session),
+      REPAIR: this.failed,
+      OWNED: (node, answer, from) => answer.id === node.state.session?.id && this.owned(node, answer, from),
+    };
+  }
+
+  receive(node: Site, message: Message, from: string): void {
+    if ('id' in message) dispatch(this, node, message, from);
+    // Until it answers, a node's messages belong to transactions that the failure has ended.
+    else if (!this.isPolled(node, from)) dispatch(this.coherence, node, message, from);
+    this.advance(node);
+  }
+
+  done(node: SiteView): boolean {
+    return !isSuspended(node) && !node.hasOperation(node.state.next);
+  }
+
+  private run(node: Site): void {
     const operation = node.operation(node.state.next);
     if (operation.kind !== 'timer') return this.coherence.access(node, operation);
     node.state.next++;
@@ -33,35 +76,7 @@ export class Sessions {
     const failure = node.cell('failures') + 1;
     const id = `rollback ${failure}`;
     node.setCell('failures', failure);
-    node.state.session = { ...newSession(id, null), phase: 'polling', awaited: new Set(node.others) };
-    node.broadcast({ type: 'REPAIR', id });
-  }
-
-  receive(node: Site, message: Message, from: string): void {
-    const { session, offers } = node.state;
-    const isCurrent = 'id' in message && message.id === session?.id;
-    switch (message.type) {
-      case 'CHECKPOINT':
-      case 'ROLLBACK':
-        offers.set(from, message.id);
-        break;
-      case 'ACK':
-        if (isCurrent && session.awaited.delete(from) && message.child) session.children.add(from);
-        break;
-      case 'COMMIT':
-        if (isCurrent) this.commit(node, session);
-        break;
-      case 'REPAIR':
-        this.failed(node, message.id, from);
-        break;
-      case 'OWNED':
-        if (isCurrent) this.owned(node, message.keys, message.partner, from);
-        break;
-      default:
-        // Until it answers, a node's messages belong to transactions that the failure has ended.
-        if (!this.isPolled(node, from)) this.coherence.receive(node, message, from);
-    }
-    this.advance(node);
+    node.state.session = { ...newSession(id, null), phase: 'polling', awaited: ask(node, { type: 'REPAIR', id }) };
   }
 
   private isPolled({ state: { session } }: Site, id: string): boolean {
@@ -69,12 +84,12 @@ export class Sessions {
   }
 
   /** REPAIR is also the news of the failure (§III). A node that has just failed owns nothing, so it need not answer. */
-  private failed(node: Site, id: SessionId, failed: string): void {
+  private failed(node: Site, { id }: { id: SessionId }, failed: string): void {
     const { state } = node;
     if (state.session && isRollback(state.session.id)) node.reach('crash-during-recovery');
     state.offers.delete(failed);
     state.repairs.set(failed, id);
-    if (this.isPolled(node, failed)) this.owned(node, [], false, failed);
+    if (this.isPolled(node, failed)) this.owned(node, { keys: [], partner: false }, failed);
     this.coherence.abandon(node, failed);
     if (!this.coherence.params.repairWaits) this.repair(node);
   }
@@ -97,13 +112,12 @@ export class Sessions {
     for (const [key, { owner }] of blocks) if (owner === failed) blocks.delete(key);
   }
 
-  private owned(node: Site, keys: readonly string[], partner: boolean, from: string): void {
+  private owned(node: Site, { keys, partner }: { keys: string[]; partner: boolean }, from: string): void {
     if (!this.isPolled(node, from)) return;
     const session = node.state.session!;
     this.rebuildTable(node, keys, from);
     if (partner) node.state.partners.add(from);
-    session.awaited.delete(from);
-    if (session.awaited.size === 0) session.phase = 'draining';
+    if (gather(session.awaited, from)) session.phase = 'draining';
   }
 
   protected rebuildTable(node: Site, keys: readonly string[], owner: string): void {
@@ -112,8 +126,8 @@ export class Sessions {
   }
 
   /** §IV.B. */
-  protected isDrained(node: Site): boolean {
-    return !hasPending(node);
+  protected isDrained({ state }: Site): boolean {
+    return state.miss === null && state.relaying.size === 0 && state.invalidating.size === 0;
   }
 
   private advance(node: Site): void {
@@ -149,8 +163,8 @@ export class Sessions {
     const { id, parent } = session;
     if (isRollback(id) && settleTentative(node)) this.clearDsc(node);
     session.phase = 'waiting';
-    session.awaited = new Set([...node.state.partners].filter((partner) => partner !== parent));
-    node.broadcast({ type: isRollback(id) ? 'ROLLBACK' : 'CHECKPOINT', id }, session.awaited);
+    const others = [...node.state.partners].filter((partner) => partner !== parent);
+    session.awaited = ask(node, { type: isRollback(id) ? 'ROLLBACK' : 'CHECKPOINT', id }, others);
   }
 
   private acknowledge(node: Site, session: Session): void {
@@ -188,7 +202,7 @@ export class Sessions {
     const { blocks } = node.state;
     node.state.next = next;
     node.atomically(() => {
-      node.store('restores', node.disk.restores + 1);
+      countRestart(node, 'restores');
       node.observe({ kind: 'rollback', to: serial });
     });
     for (const [key, { dsc, owner }] of blocks) {

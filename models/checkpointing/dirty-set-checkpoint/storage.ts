@@ -1,7 +1,7 @@
 // Stable storage (§IV.C): one committed state for each cluster, and one committed value for each block. The paper leaves
 // a failure inside the two-phase commit to the works that it cites. Here the coordinator's disk decides.
 
-import { noteLine, type Line } from '../base/recorded-lines/record.js';
+import { noteLine, type Line } from '../base/record.js';
 import type { Checkpoints, SessionId, Site, SiteView } from './types.js';
 
 export interface SavedLine extends Line {

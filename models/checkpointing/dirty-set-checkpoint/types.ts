@@ -2,7 +2,18 @@
 // Memory Multicomputers", 1994. A node runs one process-cluster of one task. A block's default owner is its home.
 
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Access } from '../../shared/registers.js';
+import { param, programParam, type Access, type ParamsOf } from '../../../checker/kit/index.js';
+
+export const PARAMS = {
+  nodes: param(2, 'Nodes, each with one process-cluster', { min: 2 }),
+  blocks: param(1, 'Shared blocks', { min: 1 }),
+  size: param(4, 'The accesses and timers of all programs together'),
+  programs: programParam(),
+  dependencies: param('hops', 'Whether each hop of a dirty block links two nodes, or only its ends', ['hops', 'ends']),
+  invalidator: param('old-owner', 'Who invalidates the read copies of a block that moves', ['old-owner', 'requester']),
+  repairWaits: param(true, 'The directory is repaired once no transaction is pending, as in §IV.B and not Figure 3'),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** `checkpoint P2.1` or `rollback 1`. The larger wins, so a rollback preempts a checkpoint. */
 export type SessionId = string;
@@ -59,12 +70,6 @@ export interface Session {
   children: Set<string>;
 }
 
-export interface Invalidation {
-  awaited: Set<string>;
-  /** The remote write that it serves, or null for the owner's own. */
-  request: Request | null;
-}
-
 export interface Saved {
   /** Null for the initial state. */
   serial: number | null;
@@ -78,8 +83,6 @@ export interface Checkpoints {
   outcomes: Map<SessionId, 'committed' | 'aborted'>;
 }
 
-export type Operation = Access | { kind: 'timer' };
-
 export interface Cluster {
   state: {
     next: number;
@@ -92,7 +95,8 @@ export interface Cluster {
     miss: (Access & { overtaken: boolean }) | null;
     /** At a home, by block: the request that the owner is serving, and those that wait behind it. */
     relaying: Map<string, Request[]>;
-    invalidating: Map<string, Invalidation>;
+    /** At an owner, by block. `request` is the remote write that the invalidation serves, or null for its own. */
+    invalidating: Map<string, { awaited: Set<string>; request: Request | null }>;
     session: Session | null;
     /** The CHECKPOINT and ROLLBACK messages that are not yet answered, by sender. */
     offers: Map<string, SessionId>;
@@ -103,25 +107,11 @@ export interface Cluster {
   disk: { serial: number; restores: number };
   cells: { failures: number } & Record<`checkpoints of ${string}`, Checkpoints> & Record<`block ${string}`, number>;
   message: Message;
-  operation: Operation;
+  operation: Access | { kind: 'timer' };
 }
 
 export type Site = Node<Cluster>;
 export type SiteView = NodeView<Cluster>;
-
-export interface Params {
-  nodes: number;
-  blocks: number;
-  /** The accesses and timers of all programs together. */
-  size: number;
-  /** Patterns to run in the place of all programs, parted by semicolons. */
-  programs: string;
-  /** Whether each hop of a dirty block is a dependency, or only its two ends. */
-  dependencies: 'hops' | 'ends';
-  invalidator: 'old-owner' | 'requester';
-  /** §IV.B has recovery wait for pending transactions. The repair routine of Figure 3 does not. */
-  repairWaits: boolean;
-}
 
 /** By block. */
 export type Homes = Record<string, string>;

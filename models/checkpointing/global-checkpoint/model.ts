@@ -1,175 +1,121 @@
-// Tamir and Séquin, "Error Recovery in Multicomputers Using Global Checkpoints", 1984.
+// Tamir and Séquin, "Error Recovery in Multicomputers Using Global Checkpoints", 1984. The world is that of §III.A: FIFO
+// links, and nodes that fail for good and signal it.
 
-import { defineProtocol, type BuildContext, type Protocol, type Variant } from '../../../checker/index.js';
-import { nodeIds } from '../../shared/registers.js';
-import {
-  AlwaysDiscardFiles,
-  CommitWithoutAllSaved,
-  NoCoordinatorTimeout,
-  NoCrcCheck,
-  NoMarkerWait,
-  NoUnknownVersion,
-} from './mutants.js';
+import { byKey, defineModel, INITIAL_SEND_APPLICATION, nodeIds, roleOf } from '../../../checker/kit/index.js';
+import { topology } from '../base/topology.js';
+import { DiscardFiles, EarlyCommit, KeepVersion, NoCrcCheck, NoMarkerWait, NoTimeout } from './mutants.js';
 import { claims } from './properties.js';
-import { multicomputer } from './protocol.js';
+import { Recovery } from './recovery.js';
 import { GlobalCheckpoint } from './rules.js';
-import type { Computer, Params } from './types.js';
-
-function buildWith(Rules: typeof GlobalCheckpoint) {
-  return (params: Params, { faults, place }: BuildContext): Protocol<Computer> => {
-    const ids = nodeIds(params.nodes);
-    const diskNode = place.pick('disk node', params.diskNode === 0 ? ids : [ids[params.diskNode - 1]]);
-    const rules = new Rules(params, diskNode, faults.crashes + faults.losses + faults.corruptions);
-    return multicomputer(rules, claims(rules, faults));
-  };
-}
-
-type Case = Variant<Params, Computer>;
+import { Sessions } from './sessions.js';
+import { PARAMS } from './types.js';
 
 const REPAIRED = { drainLinks: true };
-const CLOSING_ONLY = { sessions: 0 };
-const TIMER_ONLY = { closingSession: false };
-const ONE_LOSS = { crashes: 0, losses: 1 };
-const ONE_CORRUPTION = { crashes: 0, corruptions: 1 };
+/** One session: the closing one, or one on the timer. */
+const CLOSING = { sessions: 0 };
+const TIMED = { closingSession: false };
+const SILENT = { ...CLOSING, messages: 0 };
 /** The smallest graph that still has a cycle after a node has failed. */
 const FOUR_CONNECTED = { nodes: 4, topology: 'complete', sessions: 0, closingSession: false } as const;
+const NO_CRASH = { crashes: 0 };
+const LOSS = { crashes: 0, losses: 1 };
+const CORRUPTION = { crashes: 0, corruptions: 1 };
+const GARBLING = { params: { ...REPAIRED, ...CLOSING }, faults: CORRUPTION };
 
-const breaks = (violates: string): Partial<Case> => ({ properties: [violates], violates });
-
-function mutant(Rules: typeof GlobalCheckpoint, violates: string, description: string, bounds: Partial<Case>): Case {
-  return { kind: 'mutant', description, build: buildWith(Rules), ...breaks(violates), ...bounds };
-}
-
-export default defineProtocol<Params, Computer>({
+export default defineModel({
   name: 'global-checkpoint',
   description: 'Stop-the-world checkpoints of a multicomputer, with checked links and a one-bit version',
-  params: {
-    nodes: 3,
-    topology: 'ring',
-    diskNode: 2,
-    messages: 1,
-    sessions: 1,
-    statesAsPrinted: false,
-    closingSession: true,
-    earlyTimer: 'none',
-    drainLinks: false,
-  },
-  choices: { topology: ['ring', 'complete'], diskNode: [0, 1, 2, 3], earlyTimer: ['none', 'session', 'version'] },
-  minimums: { nodes: 3 },
-  shrinks: ['nodes', 'sessions'],
+  params: PARAMS,
   faults: { crashes: 1 },
-  build: buildWith(GlobalCheckpoint),
-  variants: {
-    published: { kind: 'published' },
-    'any-disk-node': {
-      kind: 'published',
-      description: 'The disk is at the coordinator, at its successor, or at neither',
-      params: { ...CLOSING_ONLY, diskNode: 0, messages: 0 },
-    },
-    'ring-of-four': {
-      kind: 'published',
-      description: 'States and reports have to be forwarded',
-      params: { ...TIMER_ONLY, nodes: 4 },
-      faults: { crashes: 0 },
-    },
-    'states-as-printed': {
-      kind: 'published',
-      description: 'After the first recover packet, any normal packet halts the machine',
-      params: { ...REPAIRED, ...TIMER_ONLY, statesAsPrinted: true },
-      faults: ONE_CORRUPTION,
-      ...breaks('no-halt'),
-    },
-    'late-normal-packet': {
-      kind: 'published',
-      description: 'A recovery ends while one link still holds a packet from before it',
-      params: FOUR_CONNECTED,
-      ...breaks('recovered-run'),
-    },
-    'late-fault-packet': {
-      kind: 'published',
-      description: 'A recovery ends while one link still holds its fault packet',
-      params: { ...CLOSING_ONLY, messages: 0 },
-      faults: ONE_LOSS,
-      ...breaks('one-recovery-per-fault'),
-    },
-    repaired: {
-      kind: 'repaired',
-      description: "A node waits for each neighbour's fault packet before it reports; a link loses a packet",
-      params: REPAIRED,
-      faults: ONE_LOSS,
-    },
-    'repaired-corruption': {
-      kind: 'repaired',
-      description: 'A link garbles a packet',
-      params: { ...REPAIRED, ...CLOSING_ONLY },
-      faults: ONE_CORRUPTION,
-    },
-    'repaired-four-nodes': {
-      kind: 'repaired',
-      description: 'A node fails in a graph that keeps a cycle',
-      params: { ...REPAIRED, ...FOUR_CONNECTED, messages: 0 },
-    },
-    'no-marker-wait': mutant(
-      NoMarkerWait,
-      'committed-lines',
-      "The coordinator does not wait for its neighbours' checkp",
-      {
-        params: TIMER_ONLY,
-        faults: { crashes: 0 },
+  rules: { Sessions, Recovery },
+  build(params, { rules, faults, place }) {
+    const ids = nodeIds(params.nodes);
+    const wiring = topology(params.topology, ids);
+    const diskNode = place.pick('disk node', params.diskNode === 0 ? ids : [ids[params.diskNode - 1]]);
+    const machine = { params, wiring, diskNode, faults: faults.crashes + faults.losses + faults.corruptions };
+    const recovery = new rules.Recovery(machine);
+    const regular = roleOf(new GlobalCheckpoint(params, new rules.Sessions(machine, recovery), recovery), { disk: {} });
+    const slots = byKey(ids, () => [{ id: null, application: INITIAL_SEND_APPLICATION, queue: [] }, null]);
+    // §III.A gives up on a fault in a disk node.
+    const withDisk = { ...regular, disk: { slots, master: [], duplicate: [] }, crashes: false };
+    return {
+      nodes: byKey(ids, (id) => (id === diskNode ? withDisk : regular)),
+      links: { corrupt: () => [{ type: 'GARBLED' }, { type: 'DAMAGED' }] },
+      crashes: { recovery: 'never' },
+      workload: {
+        size: params.messages,
+        operations: ({ id }) => Object.fromEntries(wiring.mapNeighbors(id, (to) => [`send ${to}`, [{ to }]])),
       },
-    ),
-    'no-crc-check': mutant(NoCrcCheck, 'committed-lines', 'The check vectors are not compared', {
-      params: { ...REPAIRED, ...CLOSING_ONLY },
-      faults: ONE_CORRUPTION,
+      history: true,
+      rollsBack: true,
+      properties: claims(machine, faults),
+    };
+  },
+  variants: ({ published, repaired, finding, mutant, beyond }) => ({
+    published: published('A triangle and one crash, which leaves no cycle'),
+    'any-disk-node': published('Each place for the disk; 1 session, no message', {
+      params: { ...SILENT, diskNode: 0 },
     }),
-    'no-unknown-version': mutant(NoUnknownVersion, 'versions-agree', 'A participant keeps its version until resume', {
-      params: CLOSING_ONLY,
+    'ring-of-four': published('States and reports have to be forwarded; 1 session, no fault', {
+      params: { ...TIMED, nodes: 4 },
+      faults: NO_CRASH,
+    }),
+    'states-as-printed': finding('no-halt', 'After a recover packet, any normal one halts the machine; 1 corruption', {
+      params: { ...REPAIRED, ...TIMED, statesAsPrinted: true },
+      faults: CORRUPTION,
+    }),
+    'late-normal-packet': finding('recovered-run', 'A packet outlasts a recovery; 4 nodes, all linked, no session', {
+      params: FOUR_CONNECTED,
+    }),
+    'late-fault-packet': finding('one-recovery-per-fault', 'A fault packet outlasts its recovery; 1 loss, no crash', {
+      params: SILENT,
+      faults: LOSS,
+    }),
+    repaired: repaired('With `drainLinks`; 1 loss, no crash', { params: REPAIRED, faults: LOSS }),
+    'repaired-corruption': repaired('The same with 1 session, and 1 corruption for the loss', GARBLING),
+    'repaired-four-nodes': repaired('A node fails among 4 that are all linked; no session or message', {
+      params: { ...REPAIRED, ...FOUR_CONNECTED, messages: 0 },
+    }),
+
+    'no-marker-wait': mutant({ Sessions: NoMarkerWait }, 'committed-lines', 'The coordinator saves its state at once', {
+      params: TIMED,
+      faults: NO_CRASH,
+    }),
+    'no-crc-check': mutant({ Sessions: NoCrcCheck }, 'committed-lines', 'Check vectors are not compared', GARBLING),
+    'no-unknown-version': mutant({ Sessions: KeepVersion }, 'versions-agree', 'A node keeps its version until resume', {
+      params: CLOSING,
     }),
     'commit-without-all-saved': mutant(
-      CommitWithoutAllSaved,
+      { Sessions: EarlyCommit },
       'slot-complete',
-      'The coordinator commits once its own state is saved',
+      'Its own state is enough to commit',
       {
-        params: CLOSING_ONLY,
+        params: CLOSING,
       },
     ),
-    'no-coordinator-timeout': mutant(NoCoordinatorTimeout, 'deadlock', 'A node waits for a recover packet for ever', {
-      params: CLOSING_ONLY,
+    'no-coordinator-timeout': mutant({ Recovery: NoTimeout }, 'deadlock', 'Nobody falls back on the old version', {
+      params: CLOSING,
     }),
-    'always-discard-files': mutant(
-      AlwaysDiscardFiles,
-      'output-complete',
-      'A recovery to the new checkpoint drops its writes',
-      {
-        params: CLOSING_ONLY,
-      },
-    ),
-    'early-version-timer': {
-      kind: 'beyond-assumptions',
-      description: 'A node gives up on the recover packet while it can still come',
-      params: { ...CLOSING_ONLY, messages: 0, earlyTimer: 'version' },
-      ...breaks('versions-agree'),
-    },
-    'early-session-timer': {
-      kind: 'beyond-assumptions',
-      description: "A session's timers expire while its packets can still come",
-      params: { ...REPAIRED, ...CLOSING_ONLY, messages: 0, earlyTimer: 'session' },
-      faults: { crashes: 0 },
-      ...breaks('no-halt'),
-    },
-    'loss-during-recovery': {
-      kind: 'beyond-assumptions',
-      description: 'A node fails, and a link then loses a packet',
-      params: { ...REPAIRED, ...CLOSING_ONLY, messages: 0 },
+    'always-discard-files': mutant({ Recovery: DiscardFiles }, 'output-complete', 'Rolling forward drops the writes', {
+      params: CLOSING,
+    }),
+
+    'early-version-timer': beyond('versions-agree', 'A node gives up on the recover packet while it can still come', {
+      params: { ...SILENT, earlyTimer: 'version' },
+    }),
+    'early-session-timer': beyond('no-halt', "A session's timers expire while its packets can still come", {
+      params: { ...REPAIRED, ...SILENT, earlyTimer: 'session' },
+      faults: NO_CRASH,
+    }),
+    'loss-during-recovery': beyond('versions-agree', 'A node fails, and a link then loses a packet', {
+      params: { ...REPAIRED, ...SILENT },
       faults: { losses: 1 },
-      ...breaks('versions-agree'),
-    },
-    'two-crashes': {
+    }),
+    'two-crashes': published('2 crashes, 1 session, no message. The machine may halt, but must commit nothing wrong', {
       kind: 'beyond-assumptions',
-      description: 'A second node fails. The machine may halt, but must commit nothing wrong',
-      params: { ...CLOSING_ONLY, messages: 0 },
+      params: SILENT,
       faults: { crashes: 2 },
       properties: ['committed-lines', 'versions-agree', 'slot-complete', 'output-correct'],
-    },
-  },
+    }),
+  }),
 });

@@ -1,40 +1,44 @@
-import { GlobalCheckpoint } from './rules.js';
+// Each mutant drops one rule.
+
+import { coordinator } from './kernel.js';
+import { Recovery } from './recovery.js';
+import { Sessions } from './sessions.js';
 import type { ComputerNode, ComputerView } from './types.js';
 
 /** Only the coordinator is hasty: at a participant, a late `checkp` would start one session after another. */
-export class NoMarkerWait extends GlobalCheckpoint {
+export class NoMarkerWait extends Sessions {
   protected override isQuiet(node: ComputerView): boolean {
-    return node.id === this.coordinator(node) || super.isQuiet(node);
+    return node.id === coordinator(node) || super.isQuiet(node);
   }
 
-  protected override checkp(node: ComputerNode, crc: number, from: string): void {
-    if (node.id !== this.coordinator(node)) super.checkp(node, crc, from);
+  override checkp(node: ComputerNode, crc: number, from: string): void {
+    if (node.id !== coordinator(node)) super.checkp(node, crc, from);
   }
 }
 
-export class NoCrcCheck extends GlobalCheckpoint {
+export class NoCrcCheck extends Sessions {
   protected override matches(): boolean {
     return true;
   }
 }
 
-export class NoUnknownVersion extends GlobalCheckpoint {
+export class KeepVersion extends Sessions {
   protected override forgetVersion(): void {}
 }
 
-export class CommitWithoutAllSaved extends GlobalCheckpoint {
+export class EarlyCommit extends Sessions {
   protected override allSaved(node: ComputerView): boolean {
     return node.id in node.state.ready;
   }
 }
 
-export class NoCoordinatorTimeout extends GlobalCheckpoint {
+export class NoTimeout extends Recovery {
   override awaitsVersion(): boolean {
     return false;
   }
 }
 
-export class AlwaysDiscardFiles extends GlobalCheckpoint {
+export class DiscardFiles extends Recovery {
   protected override restoreFiles(node: ComputerNode): void {
     super.restoreFiles(node, false);
   }

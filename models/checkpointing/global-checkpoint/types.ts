@@ -2,25 +2,20 @@
 // says "crash" for a stop of the whole machine. Here that is a halt, and a crash is the failure of a node.
 
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Application, Send } from '../../shared/message-application.js';
+import { param, type ParamsOf, type Send, type SendApplication } from '../../../checker/kit/index.js';
 
-export interface Params {
-  nodes: number;
-  topology: 'ring' | 'complete';
-  /** The place of the disk node, from 1. With 0, each place is tried. */
-  diskNode: number;
-  messages: number;
-  /** The most sessions that a coordinator's timer starts. */
-  sessions: number;
-  /** §III.E: one more session begins when the task is complete. */
-  closingSession: boolean;
-  /** §III.D screens out a neighbour's earlier packets only until the first `recover` packet. */
-  statesAsPrinted: boolean;
-  /** Which timer may also expire, once at each node, while the packet that it waits for can still come. */
-  earlyTimer: 'none' | 'session' | 'version';
-  /** The repair: a node reports `restored` only when each neighbour's `fault` packet has come. */
-  drainLinks: boolean;
-}
+export const PARAMS = {
+  nodes: param(3, 'Nodes', { min: 3, shrinks: true }),
+  topology: param('ring', 'How the nodes are linked', ['ring', 'complete']),
+  diskNode: param(2, 'The place of the disk node, from 1. With 0, each place is tried', { choices: [0, 1, 2, 3] }),
+  messages: param(1, 'The sends of all programs together'),
+  sessions: param(1, "The most sessions that a coordinator's timer starts", { shrinks: true }),
+  statesAsPrinted: param(false, "As in §III.D, a neighbour's earlier packets are ignored only until a `recover` comes"),
+  closingSession: param(true, 'One more session begins when the task is complete (§III.E)'),
+  earlyTimer: param('none', 'Which timer may expire too early, once at each node', ['none', 'session', 'version']),
+  drainLinks: param(false, "Repair: a node reports `restored` only when each neighbour's `fault` packet has come"),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 export type Version = 0 | 1;
 
@@ -40,7 +35,7 @@ export interface Normal {
 export interface Image {
   /** The checker's name for the checkpoint; null for the initial state. No rule looks at it. */
   id: number | null;
-  application: Application;
+  application: SendApplication;
   queue: Normal[];
 }
 
@@ -67,7 +62,7 @@ export type LogicalState =
 
 export interface Computer {
   state: {
-    application: Application;
+    application: SendApplication;
     /** The normal packets that came while the node was stopped, and those for a failed node. */
     queue: Normal[];
     lstate: LogicalState;

@@ -1,3 +1,5 @@
+// Each mutant drops one rule.
+
 import type { Data } from '../base/lazy-commit/types.js';
 import { AckCounter, type TransportNode } from './rules.js';
 

@@ -1,15 +1,16 @@
 // Mechanism 2 (§4.2.2): the transport logs a packet in transit before it acknowledges it, and a node holds its reply
 // back until its earlier packets are acknowledged. A message is one packet.
 
-import type { Action, Node } from '../../../checker/index.js';
-import { LazyCommit, type Handlers } from '../base/lazy-commit/rules.js';
-import { COORDINATOR, type CoreParams, type Data, type Manager } from '../base/lazy-commit/types.js';
+import { param, type Actions, type Handlers, type ParamsOf } from '../../../checker/kit/index.js';
+import { LazyCommit } from '../base/lazy-commit/rules.js';
+import { COORDINATOR, CORE_PARAMS } from '../base/lazy-commit/types.js';
+import type { CoreMessage, CounterMessage, Data, Manager, Site } from '../base/lazy-commit/types.js';
 
-export interface Params extends CoreParams {
-  retransmissions: number;
-  /** The repair: the coordinator, too, waits until its PAC is zero. */
-  coordinatorWaits: boolean;
-}
+export const PARAMS = {
+  ...CORE_PARAMS,
+  retransmissions: param(1, 'How often a packet is sent again before its sender asks for a rollback'),
+  coordinatorWaits: param(false, 'Repair: the coordinator, too, waits until its PAC is zero'),
+};
 
 interface Packet {
   to: string;
@@ -29,39 +30,35 @@ export interface Transport {
   accepted: Set<string>;
 }
 
-export type TransportNode = Node<Manager<Transport>>;
+export type TransportNode = Site<Transport>;
 
 function pending({ unacknowledged }: Transport): Packet[] {
   return [...unacknowledged.values()].filter(({ retriesLeft }) => retriesLeft >= 0);
 }
 
-export class AckCounter extends LazyCommit<Transport, Params> {
-  initialTransit(): Transport {
+export class AckCounter extends LazyCommit<Transport, ParamsOf<typeof PARAMS>> {
+  protected initialTransit(): Transport {
     return { pac: 0, cac: 0, owesReply: false, unacknowledged: new Map(), accepted: new Set() };
   }
 
-  handlers(): Handlers<Transport> {
+  override handlers(): Handlers<Manager<Transport>, (CoreMessage | CounterMessage)['type']> {
     return {
-      ACK: (node, { message }) => this.acknowledged(node, message),
+      ...super.handlers(),
+      ACK: this.acknowledged,
       YES: (node, reply, from) => {
         if (!this.inSession(node, reply)) return;
         node.state.awaited.delete(from);
         this.commitIfReady(node);
       },
-      ROLLBACK_REQUEST: (node, { rsn }) => {
-        if (rsn === node.disk.tags.rsn) this.beginRecovery(node);
-      },
+      ROLLBACK_REQUEST: (node, { rsn }) => rsn === node.disk.tags.rsn && this.beginRecovery(node),
     };
   }
 
   /** A packet that is sent again too early is the same as one that the link duplicates. */
-  override actions(): Record<string, Action<Manager<Transport>>> {
+  override actions(): Actions<Manager<Transport>> {
     return {
-      retransmit: {
-        idle: true,
-        when: ({ state }) => pending(state.transit).length > 0,
-        run: (node) => this.retransmit(node),
-      },
+      ...super.actions(),
+      retransmit: { idle: true, when: ({ state }) => pending(state.transit).length > 0, run: this.retransmit },
     };
   }
 
@@ -98,7 +95,7 @@ export class AckCounter extends LazyCommit<Transport, Params> {
   }
 
   /** A repeated acknowledgement finds no packet, and neither does one from before a rollback. */
-  private acknowledged(node: TransportNode, message: string): void {
+  private acknowledged(node: TransportNode, { message }: { message: string }): void {
     const { transit } = node.state;
     const packet = transit.unacknowledged.get(message);
     if (!packet) return;
@@ -128,11 +125,8 @@ export class AckCounter extends LazyCommit<Transport, Params> {
     const { transit } = node.state;
     if (!transit.owesReply || !this.mayReply(node)) return;
     const earlier = [...transit.unacknowledged.values()].find(({ data }) => data.csn < node.disk.tags.csn);
-    node.assert(
-      'reply-after-acks',
-      earlier === undefined,
-      () => `${node.id} replies, but ${earlier!.data.message}, sent before its checkpoint, is not acknowledged.`,
-    );
+    const why = `${node.id} replies, but ${earlier?.data.message}, sent before its checkpoint, is not acknowledged.`;
+    node.assert('reply-after-acks', earlier === undefined, why);
     transit.owesReply = false;
     node.send(COORDINATOR, { type: 'YES', ...this.session(node) });
   }

@@ -1,18 +1,11 @@
 // Ouyang and Heiser, "Checkpointing and Recovery for Distributed Shared Memory Applications", 1995: mechanism 1.
 
-import { defineProtocol, type BuildContext, type History, type Protocol } from '../../../checker/index.js';
+import type { History } from '../../../checker/index.js';
+import { defineModel } from '../../../checker/kit/index.js';
 import { claims, sessionCost, witnesses } from '../base/lazy-commit/properties.js';
-import { lazyCommit } from '../base/lazy-commit/protocol.js';
-import { COORDINATOR, type Manager } from '../base/lazy-commit/types.js';
-import {
-  CommitWithoutSum,
-  DiscardOnTake,
-  LastVectorWins,
-  NoForcedCheckpoint,
-  NoRsnFilter,
-  NoTransitLog,
-} from './mutants.js';
-import { TransitVector, type Params, type Vectors } from './rules.js';
+import { COORDINATOR } from '../base/lazy-commit/types.js';
+import * as mutants from './mutants.js';
+import { PARAMS, TransitVector, type Params } from './rules.js';
 
 /** §4.2.1: one message for each in transit, or two for each node and session that has any. The coordinator's are free. */
 function extraMessages(history: History, { strategy }: Params): number {
@@ -22,129 +15,56 @@ function extraMessages(history: History, { strategy }: Params): number {
   return strategy === 'optimistic' ? logged.length : 2 * new Set(logged).size;
 }
 
-function buildWith(Rules: typeof TransitVector) {
-  return (params: Params, { faults }: BuildContext): Protocol<Manager<Vectors>> =>
-    lazyCommit(new Rules(params), {
+const LINES = 'committed-lines';
+const OPTIMISTIC = { params: { strategy: 'optimistic', sessions: 1 } } as const;
+
+export default defineModel({
+  name: 'lazy-commit-transit-vector',
+  description: 'Non-blocking checkpoints with a piggybacked commit; vectors count the messages in transit',
+  params: PARAMS,
+  faults: { crashes: 1 },
+  rules: TransitVector,
+  build: (params, { rules: Rules, faults }) =>
+    new Rules(params).protocol({
       // §4.2.1: only the next session detects that a message was lost on a link, or was sent to a node that was down.
       ...claims(faults.losses + faults.crashes > 0 && !params.closingSession ? 'in-flight' : 'none'),
       'session-cost': sessionCost((history) => extraMessages(history, params)),
       ...witnesses(params, faults),
-    });
-}
-
-export default defineProtocol<Params, Manager<Vectors>>({
-  name: 'lazy-commit-transit-vector',
-  description: 'Non-blocking checkpoints with a piggybacked commit; vectors count the messages in transit',
-  params: {
-    nodes: 2,
-    messages: 2,
-    sessions: 2,
-    strategy: 'pessimistic',
-    closingSession: false,
-    piggybackMarker: false,
-    statusNeedsEqualCsn: true,
-    controlCarriesRsn: true,
-  },
-  choices: { strategy: ['pessimistic', 'optimistic'] },
-  minimums: { nodes: 2 },
-  shrinks: ['nodes', 'sessions'],
-  faults: { crashes: 1 },
-  build: buildWith(TransitVector),
-  variants: {
-    published: { kind: 'published' },
-    optimistic: {
-      kind: 'published',
-      description: 'A node reports each message in transit, unasked',
-      params: { strategy: 'optimistic', sessions: 1 },
-    },
-    'piggyback-marker': {
-      kind: 'published',
-      description: 'The messages that follow the start of a session may stand in for markers',
+    }),
+  variants: ({ published, finding, mutant, beyond }) => ({
+    published: published('The pessimistic strategy'),
+    optimistic: published('A node reports each message in transit, unasked; 1 session', OPTIMISTIC),
+    'piggyback-marker': published('Updates stand in for markers; 1 session', {
       params: { piggybackMarker: true, sessions: 1 },
-    },
-    'three-nodes': {
-      kind: 'published',
-      description: "The paper's figures need a third node",
+    }),
+    'three-nodes': published("3 nodes, as in the paper's figures; 1 session, no crash", {
       params: { nodes: 3, sessions: 1 },
       faults: { crashes: 0 },
-    },
-    'two-crashes': {
-      kind: 'published',
-      description: 'A second crash, also within the recovery from the first',
+    }),
+    'two-crashes': published('A second crash, also within the recovery from the first; 1 message, 1 session', {
       params: { messages: 1, sessions: 1 },
       faults: { crashes: 2 },
-    },
-    'lossy-links': {
-      kind: 'published',
-      description: 'A message is lost and a timer expires early; a last session has to detect every loss',
+    }),
+    'lossy-links': published('1 loss and 1 early timeout; 1 message, 1 session and a closing one, no crash', {
       params: { messages: 1, sessions: 1, closingSession: true },
       faults: { crashes: 0, losses: 1, suspicions: 1 },
-    },
-    'status-as-printed': {
-      kind: 'published',
-      description: 'A set status bit makes a checkpoint permanent whatever the CSN of its message',
+    }),
+    'status-as-printed': finding('target-exists', 'A set status bit announces a commit, whatever its CSN', {
       params: { statusNeedsEqualCsn: false },
-      properties: ['target-exists'],
-      violates: 'target-exists',
-    },
-    'control-without-rsn': {
-      kind: 'published',
-      description: 'Markers and replies carry the CSN alone',
-      params: { controlCarriesRsn: false },
-      properties: ['committed-lines'],
-      violates: 'committed-lines',
-    },
-    'no-forced-checkpoint': {
-      kind: 'mutant',
-      description: 'A message with a higher CSN is delivered with no checkpoint before it',
-      build: buildWith(NoForcedCheckpoint),
-      properties: ['committed-lines'],
-      violates: 'committed-lines',
-    },
-    'commit-without-sum': {
-      kind: 'mutant',
-      description: 'The coordinator commits on the replies alone',
-      build: buildWith(CommitWithoutSum),
-      properties: ['committed-lines'],
-      violates: 'committed-lines',
-    },
-    'no-transit-log': {
-      kind: 'mutant',
-      description: 'A message in transit is counted but not logged',
-      build: buildWith(NoTransitLog),
-      properties: ['committed-lines'],
-      violates: 'committed-lines',
-    },
-    'no-rsn-filter': {
-      kind: 'mutant',
-      description: 'A message from before a recovery is delivered',
-      build: buildWith(NoRsnFilter),
-      properties: ['recovered-run'],
+    }),
+    'control-without-rsn': finding(LINES, 'Markers and replies carry no RSN', { params: { controlCarriesRsn: false } }),
+
+    'no-forced-checkpoint': mutant(mutants.NoForcedCheckpoint, LINES, 'A higher CSN forces no checkpoint'),
+    'commit-without-sum': mutant(mutants.CommitWithoutSum, LINES, 'The coordinator commits on the replies alone'),
+    'no-transit-log': mutant(mutants.NoTransitLog, LINES, 'A message in transit is counted but not logged'),
+    'no-rsn-filter': mutant(mutants.NoRsnFilter, 'recovered-run', 'A message from before a recovery is delivered', {
       params: { sessions: 0 },
-      violates: 'recovered-run',
-    },
-    'discard-on-take': {
-      kind: 'mutant',
-      description: 'A tentative checkpoint replaces the permanent one',
-      build: buildWith(DiscardOnTake),
-      properties: ['target-exists'],
-      violates: 'target-exists',
-    },
-    'last-vector-wins': {
-      kind: 'mutant',
-      description: 'The coordinator keeps the vector that arrives last, though it may be the older one',
-      build: buildWith(LastVectorWins),
-      params: { strategy: 'optimistic', sessions: 1 },
-      properties: ['no-needless-rollback'],
-      violates: 'no-needless-rollback',
-    },
-    'duplicating-links': {
-      kind: 'beyond-assumptions',
-      description: 'The transport delivers a message twice',
-      faults: { crashes: 0, duplicates: 1 },
+    }),
+    'discard-on-take': mutant(mutants.DiscardOnTake, 'target-exists', 'A new checkpoint replaces the permanent one'),
+    'last-vector-wins': mutant(mutants.LastVectorWins, 'no-needless-rollback', 'An older vector can win', OPTIMISTIC),
+    'duplicating-links': beyond(LINES, 'The transport delivers a message twice', {
       params: { sessions: 1 },
-      properties: ['committed-lines'],
-      violates: 'committed-lines',
-    },
-  },
+      faults: { crashes: 0, duplicates: 1 },
+    }),
+  }),
 });

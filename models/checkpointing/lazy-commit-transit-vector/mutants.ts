@@ -1,4 +1,6 @@
-import type { Data, Vector } from '../base/lazy-commit/types.js';
+// Each mutant drops one rule.
+
+import type { Data } from '../base/lazy-commit/types.js';
 import { TransitVector, type VectorNode } from './rules.js';
 
 export class NoForcedCheckpoint extends TransitVector {
@@ -35,7 +37,7 @@ export class DiscardOnTake extends TransitVector {
 }
 
 export class LastVectorWins extends TransitVector {
-  protected override record(node: VectorNode, vector: Vector, from: string): void {
+  protected override record(node: VectorNode, vector: number[], from: string): void {
     node.state.transit.reported[from] = [...vector];
   }
 }

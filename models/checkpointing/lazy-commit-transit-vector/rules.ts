@@ -1,41 +1,44 @@
 // Mechanism 1 (§4.2.1): vectors count the messages sent and received, and their sum shows what is in transit.
 
-import { copy, type Action, type Node } from '../../../checker/index.js';
-import { LazyCommit, type Handlers } from '../base/lazy-commit/rules.js';
-import { COORDINATOR, type CoreParams, type Data, type Manager, type Vector } from '../base/lazy-commit/types.js';
+import { copy } from '../../../checker/index.js';
+import { gather, param, type Actions, type Handlers, type ParamsOf } from '../../../checker/kit/index.js';
+import { LazyCommit } from '../base/lazy-commit/rules.js';
+import { COORDINATOR, CORE_PARAMS } from '../base/lazy-commit/types.js';
+import type { CoreMessage, Data, Manager, Site, VectorMessage } from '../base/lazy-commit/types.js';
 
-export interface Params extends CoreParams {
-  strategy: 'pessimistic' | 'optimistic';
-  /** One more session begins when all else is over, as periodic checkpoints would have it. */
-  closingSession: boolean;
-}
+export const PARAMS = {
+  ...CORE_PARAMS,
+  strategy: param('pessimistic', 'How the coordinator learns of late receipts (§4.2.1)', ['pessimistic', 'optimistic']),
+  closingSession: param(false, 'One more session begins when all else is over, as periodic checkpoints would have it'),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 export interface Vectors {
-  pre: Vector;
-  cur: Vector;
+  pre: number[];
+  cur: number[];
   /** Pessimistic: the count that the coordinator has named, less the messages logged since the reply. */
   outstanding: number;
   /** At the coordinator: each other node's `pre`. */
-  reported: Record<string, Vector>;
+  reported: Record<string, number[]>;
   /** At the coordinator: the closing session has begun, and no rollback has undone it. */
   closed: boolean;
 }
 
-export type VectorNode = Node<Manager<Vectors>>;
+export type VectorNode = Site<Vectors>;
 
 export class TransitVector extends LazyCommit<Vectors, Params> {
-  initialTransit(): Vectors {
-    const zero = (): Vector => Array<number>(this.params.nodes).fill(0);
+  protected initialTransit(): Vectors {
+    const zero = (): number[] => Array<number>(this.params.nodes).fill(0);
     return { pre: zero(), cur: zero(), outstanding: 0, reported: {}, closed: false };
   }
 
-  handlers(): Handlers<Vectors> {
+  override handlers(): Handlers<Manager<Vectors>, (CoreMessage | VectorMessage)['type']> {
     return {
+      ...super.handlers(),
       REPLY: (node, reply, from) => {
         if (!this.inSession(node, reply)) return;
         this.record(node, reply.pre, from);
-        const wasLast = node.state.awaited.delete(from) && node.state.awaited.size === 0;
-        if (wasLast && this.params.strategy === 'pessimistic') this.nameOutstanding(node);
+        if (gather(node.state.awaited, from) && this.params.strategy === 'pessimistic') this.nameOutstanding(node);
         this.commitIfReady(node);
       },
       REPORT: (node, report, from) => {
@@ -51,9 +54,10 @@ export class TransitVector extends LazyCommit<Vectors, Params> {
     };
   }
 
-  override actions(): Record<string, Action<Manager<Vectors>>> {
-    if (!this.params.closingSession) return {};
+  override actions(): Actions<Manager<Vectors>> {
+    if (!this.params.closingSession) return super.actions();
     return {
+      ...super.actions(),
       'closing checkpoint': {
         idle: true,
         when: ({ id, state }) => id === COORDINATOR && state.phase === 'running' && !state.transit.closed,
@@ -95,13 +99,13 @@ export class TransitVector extends LazyCommit<Vectors, Params> {
   }
 
   /** Sum_V. */
-  private sum(node: VectorNode): Vector {
+  private sum(node: VectorNode): number[] {
     const { pre, reported } = node.state.transit;
     return pre.map((own, index) => Object.values(reported).reduce((total, vector) => total + vector[index], own));
   }
 
   /** Vectors can overtake each other. The later one shows more receipts. */
-  protected record(node: VectorNode, vector: Vector, from: string): void {
+  protected record(node: VectorNode, vector: number[], from: string): void {
     const { reported } = node.state.transit;
     const index = node.all.indexOf(from);
     if (!(from in reported) || vector[index] < reported[from][index]) reported[from] = copy(vector);

@@ -2,6 +2,7 @@
 // checker saw the critical sections, and the variant `plain` holds that calculation against the protocol's own rules.
 
 import { atEnd, cost, type History, type Property } from '../../../checker/index.js';
+import { count } from '../base/record.js';
 import type { Holder, Layout, Params } from './types.js';
 
 interface Spent {
@@ -9,14 +10,10 @@ interface Spent {
   faults: number;
 }
 
-function spent({ nodes }: History): Spent {
-  const notes = Object.values(nodes).flatMap((record) => record.flatMap((it) => (it.kind === 'note' ? [it.name] : [])));
-  const count = (name: string): number => notes.filter((other) => other === name).length;
-  return { updates: count('copy updated'), faults: count('page fault') };
-}
+type Plain = Spent & { fewestCopies: number };
 
-function countWrites({ nodes }: History): number {
-  return Object.values(nodes).flatMap((record) => record.filter(({ kind }) => kind === 'write')).length;
+function total({ nodes }: History, what: string): number {
+  return count(Object.values(nodes).flat(), what);
 }
 
 function sectionsOf({ nodes }: History, key: string): { id: string; writes: boolean }[] {
@@ -31,7 +28,7 @@ function sectionsOf({ nodes }: History, key: string): { id: string; writes: bool
 }
 
 /** §2, from the same first holders. */
-function spentWithoutBackup(history: History, { holders }: Layout, limit: number): Spent & { fewestCopies: number } {
+function spentWithoutBackup(history: History, { holders }: Layout, limit: number): Plain {
   const result = { updates: 0, faults: 0, fewestCopies: Infinity };
   for (const [key, first] of Object.entries(holders)) {
     const counters = new Map(first.map((id) => [id, 0]));
@@ -51,51 +48,52 @@ function spentWithoutBackup(history: History, { holders }: Layout, limit: number
 }
 
 /** §3: the back-up costs nothing unless the protocol of §2 would be left with one copy. */
-export function noExtraCost({ limit }: Params, layout: Layout): Property {
-  return atEnd<Holder>(({ history, faults }) => {
-    if (faults.crashes > 0) return true;
-    const [ours, plain] = [spent(history), spentWithoutBackup(history, layout, limit)];
-    // A page fault has no fixed price, so a run that saves one is not held against the claim.
-    if (plain.fewestCopies < 2 || ours.faults < plain.faults) return true;
-    return (
-      (ours.updates <= plain.updates && ours.faults === plain.faults) ||
-      `Without a back-up there would always be two copies, at ${plain.updates} updates and ${plain.faults} page ` +
-        `faults. With it there are ${ours.updates} and ${ours.faults}.`
-    );
-  });
+function noExtraCost(ours: Spent, plain: Plain): true | string {
+  // A page fault has no fixed price, so a run that saves one is not held against the claim.
+  if (plain.fewestCopies < 2 || ours.faults < plain.faults) return true;
+  return (
+    (ours.updates <= plain.updates && ours.faults === plain.faults) ||
+    `Without a back-up there would always be two copies, at ${plain.updates} updates and ${plain.faults} page ` +
+      `faults. With it there are ${ours.updates} and ${ours.faults}.`
+  );
 }
 
 /**
  * What is true in the place of §3's claim. A copy past the limit stays only if the last update marked it, so at most one
  * node holds a page that it would not hold under §2.
  */
-export function oneExtraUpdate({ limit }: Params, layout: Layout): Property {
-  return atEnd<Holder>(({ history, faults }) => {
-    if (faults.crashes > 0) return true;
-    const [ours, plain] = [spent(history), spentWithoutBackup(history, layout, limit)];
-    const writes = countWrites(history);
-    return (
-      (ours.updates <= plain.updates + writes && ours.faults <= plain.faults) ||
-      `Without a back-up, ${writes} writes would take ${plain.updates} updates and ${plain.faults} page faults. ` +
-        `With it there are ${ours.updates} and ${ours.faults}.`
-    );
-  });
+function oneExtraUpdate(ours: Spent, plain: Plain, writes: number): true | string {
+  return (
+    (ours.updates <= plain.updates + writes && ours.faults <= plain.faults) ||
+    `Without a back-up, ${writes} writes would take ${plain.updates} updates and ${plain.faults} page faults. ` +
+      `With it there are ${ours.updates} and ${ours.faults}.`
+  );
 }
 
-export function countsAsDefined({ limit }: Params, layout: Layout): Property {
-  return atEnd<Holder>(({ history }) => {
-    const [ours, plain] = [spent(history), spentWithoutBackup(history, layout, limit)];
-    return (
-      (ours.updates === plain.updates && ours.faults === plain.faults) ||
-      `There were ${ours.updates} updates and ${ours.faults} page faults, not ${plain.updates} and ${plain.faults}.`
-    );
-  });
+function countsAsDefined(ours: Spent, plain: Plain): true | string {
+  return (
+    (ours.updates === plain.updates && ours.faults === plain.faults) ||
+    `There were ${ours.updates} updates and ${ours.faults} page faults, not ${plain.updates} and ${plain.faults}.`
+  );
+}
+
+/** The comparison with §2 that fits the parameters. The claims about a back-up are about runs without a crash. */
+export function backupCost({ recoverable, costClaim, limit }: Params, layout: Layout): Record<string, Property> {
+  const comparing = (compare: typeof oneExtraUpdate): Property =>
+    atEnd<Holder>(({ history, faults }) => {
+      if (recoverable && faults.crashes > 0) return true;
+      const ours = { updates: total(history, 'copy updated'), faults: total(history, 'page fault') };
+      return compare(ours, spentWithoutBackup(history, layout, limit), total(history, 'write'));
+    });
+  if (!recoverable) return { counts: comparing(countsAsDefined) };
+  if (costClaim === 'corrected') return { 'one-extra-update': comparing(oneExtraUpdate) };
+  return { 'no-extra-cost': comparing(noExtraCost) };
 }
 
 /** §4: an update and its answer for each other node. §3: non-shared data adds no message, unless it goes to a buddy. */
 export function releaseCost({ nodes, privateState }: Params): Property {
   return cost<Holder>({
     messages: ({ type }) => type === 'UPDATE' || type === 'STATE' || type === 'ACK',
-    atMost: ({ history }) => 2 * countWrites(history) * (nodes - 1 + (privateState === 'buddy' ? 1 : 0)),
+    atMost: ({ history }) => 2 * total(history, 'write') * (nodes - 1 + (privateState === 'buddy' ? 1 : 0)),
   });
 }

@@ -10,14 +10,15 @@ export class NoMarker extends LimitedUpdate {
   }
 }
 
-export class BackupNotSetByUpdate extends LimitedUpdate {
+export class FixedBackup extends LimitedUpdate {
   protected override followUpdater(): void {}
 }
 
-export class ReleaseWithoutAcks extends LimitedUpdate {
-  protected override updatesSent(node: Site): void {
-    super.unlock(node, node.state.section!);
-    super.updatesSent(node);
+export class NoAckWait extends LimitedUpdate {
+  override release(node: Site): void {
+    const section = node.state.section!;
+    super.release(node);
+    if (section.phase === 'updating') super.unlock(node, section);
   }
 
   protected override unlock(node: Site, section: Section): void {
@@ -25,7 +26,7 @@ export class ReleaseWithoutAcks extends LimitedUpdate {
   }
 }
 
-export class RecoveryIgnoresVersion extends RecoveryRules {
+export class IgnoreVersion extends RecoveryRules {
   protected override bringUpToDate(): void {}
 }
 

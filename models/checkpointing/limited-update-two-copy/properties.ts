@@ -1,22 +1,10 @@
 // The paper's claims.
 
-import {
-  assertion,
-  atEnd,
-  consistency,
-  invariant,
-  survivorsNeverRollBack,
-  terminates,
-  type Faults,
-  type Observed,
-  type Property,
-  type World,
-} from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { memoryFault } from '../base/recorded-lines/accesses.js';
-import { pathOf } from '../base/recorded-lines/record.js';
-import { byKey } from '../../shared/registers.js';
-import { countsAsDefined, noExtraCost, oneExtraUpdate, releaseCost } from './costs.js';
+import { assertion, atEnd, consistency, invariant, survivorsNeverRollBack } from '../../../checker/index.js';
+import { terminates, type Faults, type Observed, type Property, type World } from '../../../checker/index.js';
+import { byKey, sometimesIf } from '../../../checker/kit/index.js';
+import { memoryFault, pathOf } from '../base/record.js';
+import { backupCost, releaseCost } from './costs.js';
 import type { Holder, Layout, Page, Params } from './types.js';
 
 /** From a crash until every survivor has recovered, any number will do here: `page-survives` covers that time. */
@@ -35,9 +23,8 @@ function enoughCopies(keys: string[], wanted: number): Property {
 }
 
 function copiesOf({ nodes }: World<Holder>, key: string): Map<string, Page> {
-  return new Map(
-    nodes.flatMap(({ id, up, state }) => (up && state.pages.has(key) ? [[id, state.pages.get(key)!]] : [])),
-  );
+  const holders = nodes.filter(({ up, state }) => up && state.pages.has(key));
+  return new Map(holders.map(({ id, state }) => [id, state.pages.get(key)!]));
 }
 
 function replicasAgree(world: World<Holder>, keys: string[], recoverable: boolean): true | string {
@@ -68,12 +55,6 @@ function writesLast(world: World<Holder>, keys: string[]): true | string {
   return faults.includes(undefined) || `The surviving run ${faults[0]}.`;
 }
 
-function backupCost(params: Params, layout: Layout): Record<string, Property> {
-  if (!params.recoverable) return { counts: countsAsDefined(params, layout) };
-  if (params.costClaim === 'corrected') return { 'one-extra-update': oneExtraUpdate(params, layout) };
-  return { 'no-extra-cost': noExtraCost(params, layout) };
-}
-
 export function claims(params: Params, layout: Layout, { crashes }: Faults): Record<string, Property> {
   const { recoverable, privateState, limit, size, programs, nodes } = params;
   const keys = Object.keys(layout.holders);
@@ -90,7 +71,7 @@ export function claims(params: Params, layout: Layout, { crashes }: Faults): Rec
     'release-cost': releaseCost(params),
     ...backupCost(params, layout),
     terminates: terminates(),
-    ...witnessesOf({
+    ...sometimesIf({
       'copy-dropped': nodes > 2 && atLeast(limit + 1),
       'kept-at-the-limit': recoverable && atLeast(limit),
       recovery: crashes > 0,

@@ -1,7 +1,7 @@
 // The limited update protocol (§2), with the back-up and the copies of non-shared data (§3).
 
-import { noteOverwrite } from '../base/recorded-lines/accesses.js';
-import { writtenValue } from '../../shared/registers.js';
+import { writtenValue } from '../../../checker/kit/index.js';
+import { observeWrite } from '../base/record.js';
 import type { Contents, Image, Layout, MessageOf, Page, Params, Section, Site } from './types.js';
 
 /** §3: a new copy takes the last-updater for its back-up. */
@@ -22,15 +22,8 @@ export class LimitedUpdate {
       node.setCell(`lock ${key}`, node.id);
       node.observe({ kind: 'acquire', lock: key });
     });
-    node.state.section = {
-      kind,
-      key,
-      phase: 'fetching',
-      draft: null,
-      reached: new Set(),
-      awaited: [],
-      counters: new Map(),
-    };
+    const answers = { reached: new Set<string>(), awaited: [], counters: new Map() };
+    node.state.section = { kind, key, phase: 'fetching', draft: null, ...answers };
     this.access(node, node.state.section);
   }
 
@@ -45,11 +38,8 @@ export class LimitedUpdate {
     if (epoch > 0) node.reach('access-after-recovery');
     if (kind === 'read') return node.observe({ kind, key, value: page.value });
     // The epoch keeps a repeated write from having the value of the one that was undone.
-    const value = (section.draft = writtenValue(node, next) + 100 * epoch);
-    node.atomically(() => {
-      noteOverwrite(node, { key, before: page.value, after: value });
-      node.observe({ kind, key, value });
-    });
+    section.draft = writtenValue(node, next, epoch);
+    observeWrite(node, key, page.value, section.draft);
   }
 
   /** §4: a request follows probOwner to the first holder. One that a recovery cuts short is made again. */
@@ -95,10 +85,6 @@ export class LimitedUpdate {
       section.awaited.push(to);
       node.send(to, { type: 'STATE', image: this.image(node), epoch: state.epoch });
     }
-    this.updatesSent(node);
-  }
-
-  protected updatesSent(node: Site): void {
     this.finishIfAnswered(node);
   }
 
@@ -133,7 +119,7 @@ export class LimitedUpdate {
   update(node: Site, { key, value, marker, image }: MessageOf<'UPDATE'>, from: string): void {
     const { pages, probOwner } = node.state;
     const page = pages.get(key);
-    if (!page) return this.keepImage(node, image, from);
+    if (!page) return this.keepImage(node, { image }, from);
     this.storeImage(node, image, from);
     Object.assign(page, { value, version: page.version + 1, counter: page.counter + 1, lastUpdater: from });
     this.followUpdater(page, from);
@@ -154,7 +140,7 @@ export class LimitedUpdate {
   }
 
   /** At a node that has no copy to update. */
-  keepImage(node: Site, image: Image | null, from: string): void {
+  keepImage(node: Site, { image }: { image: Image | null }, from: string): void {
     this.storeImage(node, image, from);
     node.send(from, { type: 'ACK', counter: null, holds: false, copyset: new Set() });
   }

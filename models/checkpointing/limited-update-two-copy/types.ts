@@ -2,7 +2,23 @@
 // Protocols", 1995. Nothing is on stable storage.
 
 import type { Node } from '../../../checker/index.js';
-import type { Access } from '../../shared/registers.js';
+import { param, programParam, type Access, type ParamsOf } from '../../../checker/kit/index.js';
+
+const CARRIERS = ['none', 'any', 'buddy', 'every-update'] as const;
+
+export const PARAMS = {
+  nodes: param(3, 'Nodes', { min: 2 }),
+  pages: param(1, 'Shared pages, each with a lock of its own', { min: 1 }),
+  limit: param(1, 'The updates without a local access after which a copy goes', { min: 1 }),
+  size: param(3, 'The critical sections of all programs together'),
+  programs: programParam(),
+  recoverable: param(true, 'Off, the protocol of §2, which has no back-up'),
+  privateState: param('none', 'Where non-shared data goes for a restart (§3). `every-update` is a repair', CARRIERS),
+  backupAmongHolders: param(false, 'Repair: the back-up is picked among the nodes that still hold the page'),
+  recheckBackup: param(false, 'Repair: recovery changes the back-up whenever it is not a holder'),
+  costClaim: param('published', "§3's claim, or a weaker one. It changes no rule", ['published', 'corrected']),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 export interface Contents {
   value: number;
@@ -93,24 +109,6 @@ export interface Holder {
 
 export type Site = Node<Holder>;
 export type MessageOf<Type extends Message['type']> = Extract<Message, { type: Type }>;
-
-export interface Params {
-  nodes: number;
-  pages: number;
-  limit: number;
-  /** The critical sections of all programs together. */
-  size: number;
-  /** Patterns to run in the place of all programs, parted by semicolons. */
-  programs: string;
-  /** False for the protocol of §2, which has no back-up. */
-  recoverable: boolean;
-  /** Where non-shared data goes (§3). With `none`, a failed node stays away. `every-update` is a repair. */
-  privateState: 'none' | 'any' | 'buddy' | 'every-update';
-  backupAmongHolders: boolean;
-  recheckBackup: boolean;
-  /** No repair was found that meets the cost claim of §3, so `corrected` checks a weaker one. It changes no rule. */
-  costClaim: 'published' | 'corrected';
-}
 
 export interface Layout {
   /** By page: the first holders, with the last-updater in front. */

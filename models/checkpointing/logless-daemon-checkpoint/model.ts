@@ -1,109 +1,101 @@
-// Silva and Silva, "Checkpointing Distributed Shared Memory".
+// Silva and Silva, "Checkpointing Distributed Shared Memory". The world is that of §3.3: reliable FIFO links, and a
+// failure that kills every participant.
 
-import { defineProtocol, type Variant } from '../../../checker/index.js';
-import { EarlyCommit, KeepCache, NoForcedDaemonCheckpoint, NoForcedProcessCheckpoint, NoReissue } from './mutants.js';
-import { daemonDsm, type Parts } from './protocol.js';
-import type { Params, Process } from './types.js';
+import { accessBlocks, byKey, defineModel, keyNames, nodeIds, replicas, roleOf } from '../../../checker/kit/index.js';
+import { DaemonRules } from './daemon.js';
+import { EarlyCommit, KeepCache, NoReissue, UnforcedDaemon, UnforcedProcess } from './mutants.js';
+import { ProcessRules } from './process.js';
+import { claims } from './properties.js';
+import { MASTER, PARAMS, type Daemon, type Process } from './types.js';
 
 const REPAIRS = { dropWaiters: true, keepTransfers: true };
+const NO_LOCKS = { params: { locks: false } };
+const SMALL = { locks: false, daemons: 1 };
 
-function breaks(property: string): Pick<Variant<Params, Process>, 'properties' | 'violates'> {
-  return { properties: [property], violates: property };
-}
-
-function mutant(parts: Parts, description: string, property: string): Variant<Params, Process> {
-  return { kind: 'mutant', description, build: daemonDsm(parts), params: { locks: false }, ...breaks(property) };
-}
-
-export default defineProtocol<Params, Process>({
+export default defineModel({
   name: 'logless-daemon-checkpoint',
   description: 'Non-blocking global checkpoints of a DSM with daemons, which log no message',
-  params: {
-    daemons: 2,
-    processes: 2,
-    objects: 1,
-    size: 2,
-    programs: '',
-    locks: true,
-    sessions: 1,
-    ownership: 'static',
-    replication: 'invalidate',
-    statusFirst: true,
-    dropWaiters: false,
-    keepTransfers: false,
-  },
-  choices: { ownership: ['static', 'dynamic'], replication: ['single', 'invalidate', 'update'] },
-  minimums: { daemons: 1, processes: 1, objects: 1 },
+  params: PARAMS,
   faults: { crashes: 1 },
-  build: daemonDsm(),
-  variants: {
-    published: { kind: 'published', params: { daemons: 1 }, ...breaks('calls-once') },
-    barrier: {
-      kind: 'published',
-      description: 'A saved arrival and a repeated call count as two',
-      params: { daemons: 1, size: 0, programs: 'barrier | barrier' },
-      properties: ['deadlock'],
-      violates: 'deadlock',
-    },
-    dynamic: {
-      kind: 'published',
-      description: 'A write moves the object to the daemon of the writer (§3.5, case 3)',
+  rules: { Process: ProcessRules, Daemon: DaemonRules },
+  build(params, { rules, programs, faults, place }) {
+    const daemons = nodeIds(params.daemons, 'D');
+    const processes = nodeIds(params.processes);
+    const keys = keyNames(params.objects);
+    const directory = byKey(keys, (key) => ({ owner: place.pick(`owner of ${key}`, daemons), moves: 0 }));
+    const synchronises = params.locks || params.programs.includes('barrier');
+    const synchroniser = synchronises ? place.pick('daemon of the lock and the barrier', daemons) : MASTER;
+    const layout = { daemons, processes, directory, synchroniser };
+    const master = roleOf<Daemon>(new rules.Daemon(params, layout));
+    const section = [{ kind: 'lock' }, { kind: 'write', key: keys[0] }, { kind: 'unlock' }];
+    return {
+      // The processes come first, so that a written value names its writer.
+      nodes: {
+        ...replicas(processes, roleOf<Process>(new rules.Process(params, layout))),
+        ...replicas(daemons, (id) => (id === MASTER ? master : { ...master, actions: {} })),
+      },
+      links: { order: 'selective' },
+      // A failure empties every link. What is sent after it waits for its receiver's restart.
+      crashes: { together: [[...processes, ...daemons]], outbound: 'lost', inbound: 'kept' },
+      cells: { status: 0 },
+      workload: {
+        size: params.size,
+        nodes: processes,
+        operations: { ...accessBlocks(keys), ...(params.locks && { section }) },
+        fixed: { barrier: [{ kind: 'barrier' }], mail: [{ kind: 'mail' }] },
+        programs,
+      },
+      history: true,
+      rollsBack: true,
+      properties: claims(params, layout, faults),
+    };
+  },
+  variants: ({ published, repaired, finding, mutant, beyond }) => ({
+    published: published('Static ownership, with locks', { breaks: 'calls-once', params: { daemons: 1 } }),
+    barrier: finding('deadlock', 'A saved arrival at the barrier and a repeated call count as two', {
+      params: { daemons: 1, size: 0 },
+      program: 'barrier | barrier',
+    }),
+    dynamic: finding('saved-once', 'A write moves the object to the daemon of the writer (§3.5, case 3)', {
       params: { ownership: 'dynamic', locks: false, dropWaiters: true },
-      ...breaks('saved-once'),
-    },
-    'status-last': {
-      kind: 'published',
-      description: 'The master writes the status file after it has sent COMMIT',
-      params: { ...REPAIRS, statusFirst: false, daemons: 1, processes: 1, size: 0, locks: false },
-      ...breaks('files-exist'),
-    },
-    'no-locks': { kind: 'published', description: 'Programs only read and write', params: { locks: false, size: 1 } },
-    update: {
-      kind: 'published',
-      description: 'Copies are updated',
-      params: { replication: 'update', locks: false, daemons: 1 },
-    },
-    'single-copy': {
-      kind: 'published',
-      description: 'Nothing is cached',
-      params: { replication: 'single', locks: false, daemons: 1 },
-    },
-    'two-rounds': {
-      kind: 'published',
-      description: 'Two sessions and two crashes',
+    }),
+    'status-last': finding('files-exist', 'The master writes the status file after it has sent COMMIT', {
+      params: { ...REPAIRS, ...SMALL, statusFirst: false, processes: 1, size: 0 },
+    }),
+    'no-locks': published('Programs only read and write', { params: { locks: false, size: 1 } }),
+    update: published('Copies are updated; no locks', { params: { ...SMALL, replication: 'update' } }),
+    'single-copy': published('Nothing is cached; no locks', { params: { ...SMALL, replication: 'single' } }),
+    'two-rounds': published('Two sessions and two crashes; no locks', {
       params: { locks: false, processes: 1, size: 1, sessions: 2 },
       faults: { crashes: 2 },
-    },
-    repaired: {
-      kind: 'repaired',
-      params: { ...REPAIRS, daemons: 1 },
-    },
-    'repaired-barrier': {
-      kind: 'repaired',
-      params: { ...REPAIRS, daemons: 1, size: 0, programs: 'w x, barrier | barrier, r x' },
-    },
-    'repaired-dynamic': {
-      kind: 'repaired',
+    }),
+    repaired: repaired('Both repairs, with locks', { params: { ...REPAIRS, daemons: 1 } }),
+    'repaired-barrier': repaired('Both repairs, with a barrier', {
+      params: { ...REPAIRS, daemons: 1, size: 0 },
+      program: 'w x, barrier | barrier, r x',
+    }),
+    'repaired-dynamic': repaired('Both repairs, with dynamic ownership', {
       params: { ...REPAIRS, ownership: 'dynamic', locks: false, size: 1 },
-    },
+    }),
+
     'no-forced-daemon-checkpoint': mutant(
-      { daemon: NoForcedDaemonCheckpoint },
-      'A daemon ignores a higher number',
+      { Daemon: UnforcedDaemon },
       'committed-lines',
+      'A daemon ignores a higher number',
+      NO_LOCKS,
     ),
     'no-forced-process-checkpoint': mutant(
-      { process: NoForcedProcessCheckpoint },
-      'A process ignores a higher number',
+      { Process: UnforcedProcess },
       'calls-once',
+      'A process ignores a higher number',
+      NO_LOCKS,
     ),
-    'no-reissue': mutant({ process: NoReissue }, 'A restored process goes on waiting for its reply', 'deadlock'),
-    'keep-cache': mutant({ process: KeepCache }, 'Recovery leaves the caches as they were saved', 'calls-once'),
-    'early-commit': mutant({ daemon: EarlyCommit }, 'The master commits on the first answer', 'files-exist'),
-    'direct-message': {
-      kind: 'beyond-assumptions',
-      description: 'One process sends another an MPI message of its own',
-      params: { ...REPAIRS, daemons: 1, locks: false, programs: 'mail |' },
-      ...breaks('direct-messages'),
-    },
-  },
+    'no-reissue': mutant({ Process: NoReissue }, 'deadlock', 'A restored process goes on waiting', NO_LOCKS),
+    'keep-cache': mutant({ Process: KeepCache }, 'calls-once', 'Recovery leaves the caches as saved', NO_LOCKS),
+    'early-commit': mutant({ Daemon: EarlyCommit }, 'files-exist', 'The master commits on the first answer', NO_LOCKS),
+    'direct-message': beyond('direct-messages', 'One process sends another an MPI message with no checkpoint number', {
+      params: { ...REPAIRS, ...SMALL },
+      program: 'mail |',
+    }),
+  }),
 });

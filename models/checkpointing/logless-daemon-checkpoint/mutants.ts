@@ -1,20 +1,20 @@
 // Each mutant drops one rule.
 
-import { CoordinatedDaemon } from './master.js';
+import { DaemonRules } from './daemon.js';
 import { ProcessRules } from './process.js';
 
-export class NoForcedDaemonCheckpoint extends CoordinatedDaemon {
-  override force(): void {}
+export class UnforcedDaemon extends DaemonRules {
+  protected override force(): void {}
 }
 
-export class EarlyCommit extends CoordinatedDaemon {
+export class EarlyCommit extends DaemonRules {
   protected override hasAllAnswers(): boolean {
     return true;
   }
 }
 
-export class NoForcedProcessCheckpoint extends ProcessRules {
-  override force(): void {}
+export class UnforcedProcess extends ProcessRules {
+  protected override force(): void {}
 }
 
 export class NoReissue extends ProcessRules {

@@ -1,44 +1,73 @@
 // An application process: its library calls (§3.5, cases 1 and 2) and its recovery (§3.6).
 
-import { copy } from '../../../checker/index.js';
-import { writtenValue } from '../../shared/registers.js';
-import { noteOverwrite } from '../base/recorded-lines/accesses.js';
+import { match, P } from 'ts-pattern';
+import { copy, type NodeView } from '../../../checker/index.js';
+import { writtenValue, type Actions, type Handlers } from '../../../checker/kit/index.js';
+import { observeWrite } from '../base/record.js';
 import { ParticipantRules } from './participant.js';
-import {
-  MASTER,
-  type Call,
-  type Directory,
-  type Process,
-  type ProcessMemory,
-  type ProcessNode,
-  type Tagged,
-} from './types.js';
+import { MASTER } from './types.js';
+import type { Call, ForProcesses, Process, ProcessMemory, ProcessNode, Received } from './types.js';
 
 const LOCK = 'L';
 const BARRIER = 'B';
 
-export class ProcessRules extends ParticipantRules<Process> {
-  /** Figure 3: the file has the invocation, so the checkpoint lies just before its send. */
-  protected snapshot(node: ProcessNode): ProcessMemory {
-    return copy(node.state.memory);
+export class ProcessRules extends ParticipantRules<ProcessMemory> {
+  initialState(): Process['state'] {
+    const memory = { next: 0, cache: new Map(), directory: this.layout.directory, call: null };
+    return { cn: 0, recovering: false, memory, notices: [] };
   }
 
-  run(node: ProcessNode): void {
+  actions(): Actions<Process> {
+    return {
+      run: {
+        when: (node) => !node.state.recovering && !node.state.memory.call && node.hasOperation(node.state.memory.next),
+        run: this.run,
+      },
+    };
+  }
+
+  handlers(): Handlers<Process, ForProcesses> {
+    return {
+      TAKE_CHKP: this.catchUp,
+      COMMIT: this.commit,
+      REPLY: this.reply,
+      RESUME: this.resume,
+      MAIL: (node, { message }) => node.observe({ kind: 'receive', message }),
+    };
+  }
+
+  /** §3.5: a process that waits for a reply takes nothing else. */
+  accepts({ state }: NodeView<Process>, { type }: Process['message']): boolean {
+    return state.recovering ? type === 'RESUME' : type === 'REPLY' || !state.memory.call;
+  }
+
+  done(node: NodeView<Process>): boolean {
+    return !node.state.recovering && !node.hasOperation(node.state.memory.next);
+  }
+
+  private run(node: ProcessNode): void {
     this.refreshCache(node);
-    const { memory } = node.state;
-    const operation = node.operation(memory.next);
-    const cached = operation.kind === 'read' ? memory.cache.get(operation.key) : undefined;
-    if (operation.kind === 'read' && cached !== undefined) {
-      node.reach('cache-hit');
-      node.observe({ kind: 'read', key: operation.key, value: cached });
-      memory.next++;
-    } else if (operation.kind === 'mail') this.mail(node);
-    else {
-      if (operation.kind === 'unlock') node.observe({ kind: 'release', lock: LOCK });
-      if (operation.kind === 'barrier') node.observe({ kind: 'arrive', barrier: BARRIER });
-      const value = writtenValue(node, memory.next) + 100 * node.disk.restarts;
-      this.invoke(node, (operation.kind === 'write' ? { ...operation, value } : operation) as Call);
-    }
+    const { next } = node.state.memory;
+    match(node.operation(next))
+      .with({ kind: 'read' }, ({ key }) => this.read(node, key))
+      .with({ kind: 'write' }, ({ kind, key }) =>
+        this.invoke(node, { kind, key, value: writtenValue(node, next, node.disk.restarts) }),
+      )
+      .with({ kind: P.union('lock', 'unlock', 'barrier') }, ({ kind }) => {
+        if (kind === 'unlock') node.observe({ kind: 'release', lock: LOCK });
+        if (kind === 'barrier') node.observe({ kind: 'arrive', barrier: BARRIER });
+        this.invoke(node, { kind });
+      })
+      .with({ kind: 'mail' }, () => this.mail(node))
+      .exhaustive();
+  }
+
+  private read(node: ProcessNode, key: string): void {
+    const value = node.state.memory.cache.get(key);
+    if (value === undefined) return this.invoke(node, { kind: 'read', key });
+    node.reach('cache-hit');
+    node.observe({ kind: 'read', key, value });
+    node.state.memory.next++;
   }
 
   /** Case 2. */
@@ -59,7 +88,7 @@ export class ProcessRules extends ParticipantRules<Process> {
   }
 
   /** Case 1.2. */
-  reply(node: ProcessNode, { cn, kind, value = 0, hint }: Extract<Tagged, { type: 'REPLY' }>): void {
+  private reply(node: ProcessNode, { cn, kind, value = 0, hint }: Received<'REPLY'>): void {
     this.force(node, cn);
     const { memory } = node.state;
     const { call } = memory;
@@ -68,14 +97,10 @@ export class ProcessRules extends ParticipantRules<Process> {
     memory.next++;
     if ('key' in call && hint) memory.directory[call.key] = copy(hint);
     if (call.kind === 'read' && this.params.replication !== 'single') memory.cache.set(call.key, value);
-    node.atomically(() => {
-      if (call.kind === 'read') node.observe({ ...call, value });
-      else if (call.kind === 'write') {
-        noteOverwrite(node, { key: call.key, before: value, after: call.value });
-        node.observe(call);
-      } else if (call.kind === 'lock') node.observe({ kind: 'acquire', lock: LOCK });
-      else if (call.kind === 'barrier') node.observe({ kind: 'depart', barrier: BARRIER });
-    });
+    if (call.kind === 'read') node.observe({ ...call, value });
+    else if (call.kind === 'write') observeWrite(node, call.key, value, call.value);
+    else if (call.kind === 'lock') node.observe({ kind: 'acquire', lock: LOCK });
+    else if (call.kind === 'barrier') node.observe({ kind: 'depart', barrier: BARRIER });
   }
 
   /** §2.1 lets a program use MPI itself. Such a message has no checkpoint number. */
@@ -97,7 +122,7 @@ export class ProcessRules extends ParticipantRules<Process> {
     node.state.memory.cache.clear();
   }
 
-  resume(node: ProcessNode, directory: Directory): void {
+  private resume(node: ProcessNode, { directory }: Received<'RESUME'>): void {
     const { memory } = node.state;
     node.state.recovering = false;
     memory.directory = copy(directory);

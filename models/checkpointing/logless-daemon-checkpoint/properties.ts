@@ -1,23 +1,32 @@
 // The paper's claims.
 
-import {
-  assertion,
-  atEnd,
-  consistency,
-  cost,
-  mutualExclusion,
-  recoveryLineConsistency,
-  terminates,
-  type Faults,
-  type Property,
-  type World,
-} from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { byKey } from '../../shared/registers.js';
-import { memoryFault } from '../base/recorded-lines/accesses.js';
-import { everyLine, pathOf } from '../base/recorded-lines/record.js';
-import type { SavedLine } from './master.js';
-import { MASTER, type Daemon, type Layout, type Params, type Process } from './types.js';
+import { assertion, atEnd, consistency, cost, mutualExclusion, terminates } from '../../../checker/index.js';
+import { recoveryLineConsistency, type Faults, type Property, type World } from '../../../checker/index.js';
+import { byKey, sometimesIf } from '../../../checker/kit/index.js';
+import { count, everyLine, memoryFault, noteLine, survivingWritesLeave, type Line } from '../base/record.js';
+import { MASTER, type Daemon, type DaemonNode, type Layout, type Params, type Process } from './types.js';
+
+interface SavedLine extends Line {
+  values: Record<string, number>;
+}
+
+/** Shows the claims what the files hold that the master has just committed. The protocol learns nothing here. */
+export function reportLine(node: DaemonNode, { daemons, directory }: Layout): void {
+  const { cn } = node.state;
+  const line: SavedLine = { checkpoints: {}, values: {} };
+  for (const id of node.all) {
+    const file = node.peek(id).disk.files.get(cn);
+    node.assert('files-exist', file !== undefined, `Checkpoint ${cn} is committed, but ${id} has no file for it.`);
+    if (!file) return;
+    line.checkpoints[id] = file.serial;
+  }
+  for (const key of Object.keys(directory)) {
+    const copies = daemons.flatMap((id) => node.peek(id).disk.files.get(cn)!.memory.objects.get(key) ?? []);
+    node.assert('saved-once', copies.length === 1, `${key} is in ${copies.length} files of checkpoint ${cn}.`);
+    if (copies.length > 0) line.values[key] = copies[0].value;
+  }
+  noteLine(node, line);
+}
 
 /** Each call took effect once, and each cache would be current after a refresh. */
 function finalState(world: World<Daemon>, { daemons, processes, directory }: Layout): true | string {
@@ -36,8 +45,7 @@ function finalState(world: World<Daemon>, { daemons, processes, directory }: Lay
       if (value !== null && value !== values[key]) return `${id} caches ${key}=${value}, but it is ${values[key]}.`;
     }
   }
-  const fault = memoryFault(Object.values(world.history.nodes).flatMap(pathOf), values);
-  return fault === undefined || `The surviving run ${fault}.`;
+  return survivingWritesLeave(values, world.history);
 }
 
 export function claims(params: Params, layout: Layout, { crashes }: Faults): Record<string, Property> {
@@ -55,11 +63,10 @@ export function claims(params: Params, layout: Layout, { crashes }: Faults): Rec
     'direct-messages': recoveryLineConsistency({ judge: 'surviving' }),
     'session-cost': cost<Daemon>({
       messages: ({ type }) => type === 'TAKE_CHKP' || type === 'TOOK_CHKP' || type === 'COMMIT',
-      atMost: ({ nodes, history }) =>
-        3 * (nodes.length - 1) * history.nodes[MASTER].filter(({ kind }) => kind === 'checkpoint').length,
+      atMost: ({ nodes, history }) => 3 * (nodes.length - 1) * count(history.nodes[MASTER], 'checkpoint'),
     }),
     terminates: terminates(),
-    ...witnessesOf({
+    ...sometimesIf({
       commit: sessions > 0,
       'second-commit': sessions > 1,
       'forced-checkpoint': sessions > 0 && atLeast(1),

@@ -2,6 +2,27 @@
 // and application processes hold caches (§2.2).
 
 import type { Node, Types } from '../../../checker/index.js';
+import { param, programParam, type Access, type ParamsOf } from '../../../checker/kit/index.js';
+
+export const PARAMS = {
+  daemons: param(2, 'Daemons. D1 is the master', { min: 1 }),
+  processes: param(2, 'Application processes', { min: 1 }),
+  objects: param(1, 'Shared objects', { min: 1 }),
+  size: param(2, 'The blocks of all programs together'),
+  programs: programParam(),
+  locks: param(true, 'Whether programs have critical sections'),
+  sessions: param(1, 'The most sessions that the master starts'),
+  ownership: param('static', "Whether a write moves the object to the writer's daemon (§3.5)", ['static', 'dynamic']),
+  replication: param('invalidate', 'No caches, or what a write does to them (§2.3)', [
+    'single',
+    'invalidate',
+    'update',
+  ]),
+  statusFirst: param(true, 'The master writes the status file before it sends COMMIT. The paper gives no order'),
+  dropWaiters: param(false, 'Repair: recovery drops those that wait at the lock or the barrier'),
+  keepTransfers: param(false, "Repair: the old owner saves an object that the new owner's checkpoint lacks"),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 export const MASTER = 'D1';
 
@@ -11,7 +32,7 @@ export type Call =
   | { kind: 'lock' | 'unlock' | 'barrier' };
 
 /** `mail` is a message to the next process that bypasses the library. */
-export type Operation = { kind: 'read' | 'write'; key: string } | { kind: 'lock' | 'unlock' | 'barrier' | 'mail' };
+export type Operation = Access | { kind: 'lock' | 'unlock' | 'barrier' | 'mail' };
 
 export interface SharedObject {
   value: number;
@@ -44,14 +65,7 @@ export type Untagged =
 
 /** §3.5: every message of the DSM system carries its sender's checkpoint number. */
 export type Tagged = Untagged & { cn: number };
-export type Message = Tagged | { type: 'MAIL'; message: string };
-
-/** An UPDATE, or with no value an INVALIDATE. */
-export interface Notice {
-  cn: number;
-  key: string;
-  value: number | null;
-}
+export type Received<Type> = Extract<Tagged, { type: Type }>;
 
 export interface ProcessMemory {
   next: number;
@@ -68,24 +82,24 @@ export interface DaemonMemory {
   barrierWaiters: string[];
 }
 
-export interface File<Memory> {
-  /** The checker's name for the checkpoint. Null is the initial state. */
-  serial: number | null;
-  memory: Memory;
-}
-
 export interface Participant<Memory = unknown> extends Types {
   state: { cn: number; recovering: boolean; memory: Memory };
-  /** `restarts` keeps a repeated write from having the value of the one that was undone. */
-  disk: { files: Map<number, File<Memory>>; serial: number; restarts: number };
+  disk: {
+    /** By number. `serial` is the checker's name for the checkpoint, and null for the initial state. */
+    files: Map<number, { serial: number | null; memory: Memory }>;
+    serial: number;
+    /** It keeps a repeated write from having the value of the one that was undone. */
+    restarts: number;
+  };
   /** The status file: the number of the last committed checkpoint. */
   cells: { status: number };
-  message: Message;
+  message: Tagged | { type: 'MAIL'; message: string };
   operation: Operation;
 }
 
 export interface Process extends Participant<ProcessMemory> {
-  state: Participant<ProcessMemory>['state'] & { notices: Notice[] };
+  /** A notice is an UPDATE, or with no value an INVALIDATE. */
+  state: Participant<ProcessMemory>['state'] & { notices: { cn: number; key: string; value: number | null }[] };
 }
 
 export interface Daemon extends Participant<DaemonMemory> {
@@ -99,26 +113,11 @@ export interface Daemon extends Participant<DaemonMemory> {
   };
 }
 
+export type ForProcesses = 'TAKE_CHKP' | 'COMMIT' | 'RESUME' | 'REPLY' | 'MAIL';
+export type ForDaemons = Exclude<Tagged['type'], 'REPLY'>;
+
 export type ProcessNode = Node<Process>;
 export type DaemonNode = Node<Daemon>;
-
-export interface Params {
-  daemons: number;
-  processes: number;
-  objects: number;
-  /** The blocks of all programs together. */
-  size: number;
-  /** Patterns to run in the place of all programs, parted by semicolons. */
-  programs: string;
-  /** Whether programs have critical sections. */
-  locks: boolean;
-  sessions: number;
-  ownership: 'static' | 'dynamic';
-  replication: 'single' | 'invalidate' | 'update';
-  statusFirst: boolean;
-  dropWaiters: boolean;
-  keepTransfers: boolean;
-}
 
 export interface Layout {
   daemons: string[];

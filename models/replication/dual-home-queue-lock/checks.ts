@@ -1,8 +1,8 @@
 // The claims of §2 and §5, and the bookkeeping that judges them. No rule depends on anything here.
 
 import { assertion, cost, invariant, terminates } from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
 import type { Faults, Node, Property } from '../../../checker/index.js';
+import { sometimesIf } from '../../../checker/kit/index.js';
 import { nodeOf, type Member, type Params, type Placement, type Tenure, type Turn } from './types.js';
 
 /** Request, forward and grant. The paper counts two, and so leaves one of them out. */
@@ -21,6 +21,8 @@ export class Checks {
   }
 
   properties(): Record<string, Property> {
+    const { nodes, acquires, replicated, knowsRepeats } = this.params;
+    const recovers = replicated && this.faults.crashes > 0 && acquires > 0;
     return {
       'mutual-exclusion': invariant<Member, boolean>({
         watch: ({ up, state }) => up && state.tenure?.phase === 'holding',
@@ -31,9 +33,17 @@ export class Checks {
       }),
       progress: terminates(),
       'vector-covers-releases': assertion(),
-      ...(this.params.replicated && { 'mirror-before-handover': assertion() }),
+      ...(replicated && { 'mirror-before-handover': assertion() }),
       ...(this.isFailureFree && { fair: assertion(), 'critical-path': assertion(), 'acquire-cost': this.cost() }),
-      ...this.witnesses(),
+      ...sometimesIf({
+        'hand-over': acquires > 0,
+        'secondary-serves': recovers,
+        'repeated-request': recovers && knowsRepeats,
+        'hand-over-without-ack': recovers,
+        grab: recovers,
+        'bypass-deferred': recovers && nodes > 2 && acquires > 1,
+        'bypass-granted-at-once': recovers && acquires > 1,
+      }),
     };
   }
 
@@ -43,21 +53,6 @@ export class Checks {
       messages: true,
       atMost: ({ nodes }) => perRequest * nodes.reduce((sum, { state }) => sum + state.requests, 0),
     });
-  }
-
-  private witnesses(): Record<string, Property> {
-    const { nodes, acquires, replicated, knowsRepeats } = this.params;
-    const recovers = replicated && this.faults.crashes > 0 && acquires > 0;
-    const possible = {
-      'hand-over': acquires > 0,
-      'secondary-serves': recovers,
-      'repeated-request': recovers && knowsRepeats,
-      'hand-over-without-ack': recovers,
-      grab: recovers,
-      'bypass-deferred': recovers && nodes > 2 && acquires > 1,
-      'bypass-granted-at-once': recovers && acquires > 1,
-    };
-    return witnessesOf(possible);
   }
 
   countHop(hops: number): number {
@@ -70,20 +65,15 @@ export class Checks {
 
   granted(node: Node<Member>, hops: number): void {
     if (!this.isFailureFree) return;
-    node.assert(
-      'critical-path',
-      hops <= HOPS_OF_THE_PLAIN_LOCK + this.params.extraHops,
-      `${node.id}'s grant ends a chain of ${hops} messages; the lock with one home needs ${HOPS_OF_THE_PLAIN_LOCK} at most.`,
-    );
+    const chain = `${node.id}'s grant ends a chain of ${hops} messages`;
+    const why = `${chain}; the lock with one home needs ${HOPS_OF_THE_PLAIN_LOCK} at most.`;
+    node.assert('critical-path', hops <= HOPS_OF_THE_PLAIN_LOCK + this.params.extraHops, why);
   }
 
   enter(node: Node<Member>, { turn, phase }: Tenure): void {
     const missed = node.cell('releases').findIndex((count, index) => count > node.state.vector[index]);
-    node.assert(
-      'vector-covers-releases',
-      missed < 0,
-      () => `${node.id} takes the lock with a vector that misses a release by ${node.all[missed]}.`,
-    );
+    const why = `${node.id} takes the lock with a vector that misses a release by ${node.all[missed]}.`;
+    node.assert('vector-covers-releases', missed < 0, why);
     if (!this.isFailureFree || phase !== 'waiting') return;
     const [first, ...rest] = node.cell('arrivals');
     node.assert('fair', turn === first, `${turn} gets the lock before ${first}, which reached the home earlier.`);
@@ -100,10 +90,7 @@ export class Checks {
     if (!acknowledged) node.reach('hand-over-without-ack');
     const { secondary } = this.placement;
     const { up, state } = secondary === node.id ? { up: true, state: node.state } : node.peek(secondary);
-    node.assert(
-      'mirror-before-handover',
-      !up || state.home!.known.get(nodeOf(turn))?.turn === turn,
-      `${node.id} hands the lock to ${turn}, which the secondary home has not recorded.`,
-    );
+    const why = `${node.id} hands the lock to ${turn}, which the secondary home has not recorded.`;
+    node.assert('mirror-before-handover', !up || state.home!.known.get(nodeOf(turn))?.turn === turn, why);
   }
 }

@@ -1,3 +1,5 @@
+// Each mutant drops one rule.
+
 import type { Node } from '../../../checker/index.js';
 import { QueueLock } from './rules.js';
 import type { Member } from './types.js';

@@ -1,11 +1,11 @@
-// What each node does to get the lock, to pass it on, and to get past a dead node (§3, §5).
+// The lock of §3 and §5: what the two homes do, and what each node does to get the lock, to pass it on, and to get past
+// a dead node.
 
-import { defineRole, type Node, type NodeView, type Role } from '../../../checker/index.js';
-import { increment, merge, zeroVector } from '../../shared/vector.js';
+import type { Identity, Node, NodeView } from '../../../checker/index.js';
+import { dispatch, increment, merge, zeroVector, type Actions, type Handlers } from '../../../checker/kit/index.js';
 import type { Checks } from './checks.js';
-import { Homes } from './homes.js';
-import { nodeOf, type Member, type Message, type Params, type Placement, type Tagged } from './types.js';
-import type { Tenure, Turn } from './types.js';
+import { nodeOf } from './types.js';
+import type { Ahead, Home, Member, Message, Params, Placement, Tagged, Tenure, Turn } from './types.js';
 
 const NOT_WAITING = { asked: null, ahead: null, granted: false, bypassed: false };
 
@@ -13,83 +13,106 @@ function tenureOf(turn: Turn, phase: Tenure['phase']): Tenure {
   return { turn, phase, ...NOT_WAITING, successor: null, acknowledged: false, bypasser: null, hops: 0 };
 }
 
-export class QueueLock {
-  private readonly homes: Homes;
+function enqueue(home: Home, turn: Turn): Ahead {
+  const ahead = { pred: home.tail, pred2: home.beforeTail };
+  home.beforeTail = home.tail;
+  home.tail = turn;
+  return ahead;
+}
 
+/** The secondary also remembers the place. */
+function record(home: Home, turn: Turn): Ahead {
+  const ahead = enqueue(home, turn);
+  home.known.set(nodeOf(turn), { turn, ...ahead });
+  return ahead;
+}
+
+export class QueueLock {
   constructor(
     readonly params: Params,
     readonly placement: Placement,
     readonly checks: Checks,
-  ) {
-    this.homes = new Homes(params, placement, (node, to, message) => this.post(node, to, message));
+  ) {}
+
+  initialState({ id, all }: Identity): Member['state'] {
+    const { primary, secondary, firstOwner } = this.placement;
+    const [tail, vector] = [`${firstOwner}#0`, zeroVector(all.length)];
+    const tenure = id === firstOwner ? tenureOf(tail, 'released') : null;
+    const isHome = id === primary || id === secondary;
+    const home = isHome ? { tail, beforeTail: null, known: new Map(), alone: false, saved: vector } : null;
+    return { position: 0, requests: 0, tenure, vector, dead: new Set(), home };
   }
 
-  role(): Role<Member> {
-    const { primary, secondary, firstOwner } = this.placement;
-    const handle = (node: Node<Member>, message: Message, from: string): void => this.handle(node, message, from);
-    return defineRole<Member>({
-      state: ({ id, all }) => {
-        const [tail, vector] = [`${firstOwner}#0`, zeroVector(all.length)];
-        const home = { tail, beforeTail: null, known: new Map(), alone: false, saved: vector };
-        return {
-          position: 0,
-          requests: 0,
-          tenure: id === firstOwner ? tenureOf(tail, 'released') : null,
-          vector,
-          dead: new Set(),
-          home: id === primary || id === secondary ? home : null,
-        };
-      },
-      actions: {
-        acquire: {
-          when: (node) => this.isAtRest(node) && node.hasOperation(node.state.position),
-          run: (node) => this.acquire(node),
-        },
-        release: { when: ({ state }) => state.tenure?.phase === 'holding', run: (node) => this.release(node) },
-        'hand over': { when: (node) => this.heir(node) !== null, run: (node) => this.handOver(node) },
-        'ask the secondary': { when: (node) => this.mustAskAgain(node), run: (node) => this.ask(node, secondary) },
-        bypass: { when: (node) => this.mustBypass(node), run: (node) => this.bypass(node) },
-      },
-      on: {
-        REQUEST: handle,
-        REPLY: handle,
-        FORWARD: handle,
-        MIRROR: handle,
-        ACK: handle,
-        GRANT: handle,
-        BYPASS: handle,
-      },
-      // §2: each node finds a failure for itself, by a heartbeat or an operation that fails.
-      notice: ({ state }, about) => state.dead.add(about),
-      done: (node) => this.isAtRest(node) && !node.hasOperation(node.state.position),
-    });
+  actions(): Actions<Member> {
+    return {
+      acquire: { when: (node) => this.isAtRest(node) && node.hasOperation(node.state.position), run: this.acquire },
+      release: { when: ({ state }) => state.tenure?.phase === 'holding', run: this.release },
+      'hand over': { when: (node) => this.heir(node) !== null, run: this.handOver },
+      'ask the secondary': { when: this.mustAskAgain, run: (node) => this.ask(node, this.placement.secondary) },
+      bypass: { when: this.mustBypass, run: this.bypass },
+    };
+  }
+
+  handlers(): Handlers<Member> {
+    return {
+      REQUEST: this.request,
+      MIRROR: this.mirror,
+      REPLY: this.takeReply,
+      FORWARD: this.learnOfSuccessor,
+      ACK: this.learnOfSuccessor,
+      GRANT: this.takeGrant,
+      BYPASS: this.takeBypass,
+    };
+  }
+
+  /** §2: each node finds a failure for itself, by a heartbeat or an operation that fails. */
+  notice({ state }: Node<Member>, about: string): void {
+    state.dead.add(about);
+  }
+
+  done(node: NodeView<Member>): boolean {
+    return this.isAtRest(node) && !node.hasOperation(node.state.position);
   }
 
   private isAtRest({ state }: NodeView<Member>): boolean {
     return state.tenure === null || state.tenure.phase === 'released';
   }
 
-  protected post(node: Node<Member>, to: string, message: Message): void {
-    if (to === node.id) this.handle(node, message, to);
+  /** A message to the node itself is a local call. */
+  private post(node: Node<Member>, to: string, message: Message): void {
+    if (to === node.id) dispatch(this, node, message, to);
     else node.send(to, { ...message, hops: this.checks.countHop(message.hops) });
   }
 
-  private handle(node: Node<Member>, message: Message, from: string): void {
-    switch (message.type) {
-      case 'REQUEST':
-        this.checks.arrive(node, message.turn);
-        return this.homes.request(node, message);
-      case 'MIRROR':
-        return this.homes.mirror(node, message);
-      case 'REPLY':
-        return this.takeReply(node, message, from);
-      case 'GRANT':
-        return this.takeGrant(node, message);
-      case 'BYPASS':
-        return this.takeBypass(node, message);
-      default:
-        return this.learnOfSuccessor(node, message);
-    }
+  /** The queue is updated in one step; a crash can fall between any two of the messages. */
+  private request(node: Node<Member>, { turn, hops }: Tagged<'REQUEST'>): void {
+    this.checks.arrive(node, turn);
+    if (node.id !== this.placement.primary) return this.requestAtSecondary(node, turn, hops);
+    const ahead = enqueue(node.state.home!, turn);
+    const { replicated } = this.params;
+    if (replicated) this.post(node, nodeOf(turn), { type: 'REPLY', turn, ...ahead, hops });
+    this.post(node, nodeOf(ahead.pred), { type: 'FORWARD', after: ahead.pred, turn, confirmed: false, hops });
+    if (replicated) this.post(node, this.placement.secondary, { type: 'MIRROR', turn, hops });
+  }
+
+  /** Once the secondary has taken over, it no longer listens to the primary (§2). */
+  private mirror(node: Node<Member>, { turn, hops }: Tagged<'MIRROR'>): void {
+    const home = node.state.home!;
+    if (home.alone) return;
+    const { pred } = record(home, turn);
+    this.post(node, nodeOf(pred), { type: 'ACK', after: pred, hops });
+  }
+
+  /** A repeat gets its old place. The forward is sent again too, because the primary's may be lost. */
+  private requestAtSecondary(node: Node<Member>, turn: Turn, hops: number): void {
+    const home = node.state.home!;
+    const known = home.known.get(nodeOf(turn));
+    const isRepeat = this.params.knowsRepeats && known?.turn === turn;
+    node.reach(isRepeat ? 'repeated-request' : 'secondary-serves');
+    home.alone = true;
+    const { pred, pred2 } = isRepeat ? known : record(home, turn);
+    this.post(node, nodeOf(turn), { type: 'REPLY', turn, pred, pred2, hops });
+    this.post(node, nodeOf(pred), { type: 'FORWARD', after: pred, turn, confirmed: true, hops });
   }
 
   /** The node's tenure, if it is the one that a message means. */

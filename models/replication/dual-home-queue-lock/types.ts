@@ -1,7 +1,19 @@
 // State and messages of the lock in Christodoulopoulou and Bilas, "Dynamic Data Replication for Tolerating Single Node
 // Failures in Shared Virtual Memory Clusters of Workstations", §3 and §5.
 
-import type { Vector } from '../../shared/vector.js';
+import { param, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
+
+export const PARAMS = {
+  nodes: param(3, 'Nodes, two of which are the homes', { min: 2, shrinks: true }),
+  acquires: param(3, 'The acquires of all programs together'),
+  replicated: param(true, 'Off, the lock of §3, with one home'),
+  numbered: param(true, "A message says which of a node's turns it means. Off, it has node ids only"),
+  knowsRepeats: param(true, 'The secondary recognises a resent request that the primary had mirrored'),
+  askAgain: param(false, 'Repair: a waiter that finds the primary dead asks the secondary, even after its reply'),
+  confirmBeforeBypass: param(false, "Repair: a waiter bypasses the primary only on the secondary's word"),
+  extraHops: param(0, 'How many more hops than in §3 an acquire may take. The paper claims none'),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** One place in the queue: `node#number`. */
 export type Turn = string;
@@ -77,21 +89,4 @@ export interface Placement {
   secondary: string;
   /** The node that has acquired and released the lock before the run begins. */
   firstOwner: string;
-}
-
-export interface Params {
-  nodes: number;
-  acquires: number;
-  /** Off: the lock of §3, with one home. */
-  replicated: boolean;
-  /** A message says which of a node's turns it means. Off: it has node ids only. */
-  numbered: boolean;
-  /** The secondary recognises a resent request that the primary had mirrored. */
-  knowsRepeats: boolean;
-  /** Repair: a waiter that finds the primary dead asks the secondary, even if it has had its reply. */
-  askAgain: boolean;
-  /** Repair: a waiter does not bypass the primary on the primary's word, but on the secondary's. */
-  confirmBeforeBypass: boolean;
-  /** How many more hops than in §3 an acquire may take. The paper claims none. */
-  extraHops: number;
 }

@@ -1,25 +1,15 @@
 // The claims that both mechanisms make.
 
-import {
-  assertion,
-  atEnd,
-  cost,
-  invariant,
-  recoveryLineConsistency,
-  terminates,
-  type Faults,
-  type History,
-  type Property,
-  type RecoveryLineOptions,
-  type World,
-} from '../../../../checker/index.js';
-import { witnessesOf } from '../../../shared/witnesses.js';
-import { COORDINATOR, type CoreParams, type Manager, type Message } from './types.js';
+import { assertion, atEnd, cost, invariant, recoveryLineConsistency, terminates } from '../../../../checker/index.js';
+import type { Faults, History, Property, RecoveryLineOptions, World } from '../../../../checker/index.js';
+import { sometimesIf } from '../../../../checker/kit/index.js';
+import { count } from '../record.js';
+import { COORDINATOR, type CoreParams, type Manager } from './types.js';
 
-const SESSION_MESSAGES: readonly Message['type'][] = ['MARKER', 'REPLY', 'REPORT', 'OUTSTANDING', 'YES'];
+const SESSION_MESSAGES: readonly Manager['message']['type'][] = ['MARKER', 'REPLY', 'REPORT', 'OUTSTANDING', 'YES'];
 
 function isUndisturbed(world: World<Manager>): boolean {
-  return Object.values(world.faults).every((count) => count === 0);
+  return Object.values(world.faults).every((spent) => spent === 0);
 }
 
 /** §4.2: a marker and a reply for each other node and session, and what the mechanism adds. */
@@ -28,7 +18,7 @@ export function sessionCost(extra: (history: History) => number): Property {
     messages: ({ type }) => SESSION_MESSAGES.includes(type),
     atMost(world) {
       if (!isUndisturbed(world)) return Infinity;
-      const sessions = world.history.nodes[COORDINATOR].filter(({ kind }) => kind === 'checkpoint').length;
+      const sessions = count(world.history.nodes[COORDINATOR], 'checkpoint');
       return 2 * (world.nodes.length - 1) * sessions + extra(world.history);
     },
   });
@@ -63,7 +53,7 @@ export function claims(mayLose: RecoveryLineOptions['mayLose']): Record<string, 
 /** What some run has to show, as far as the bounds allow it. */
 export function witnesses({ messages, sessions }: CoreParams, faults: Faults): Record<string, Property> {
   const recovers = faults.crashes + faults.suspicions > 0;
-  const possible = {
+  return sometimesIf({
     commit: sessions > 0,
     'forced-checkpoint': sessions > 0 && messages > 0,
     'commit-learnt-from-status-bit': sessions > 0 && messages > 0,
@@ -74,6 +64,5 @@ export function witnesses({ messages, sessions }: CoreParams, faults: Faults): R
     'session-aborted': recovers && sessions > 0,
     'commit-after-recovery': recovers && sessions > 0,
     'log-replayed': recovers && sessions > 0 && messages > 0,
-  };
-  return witnessesOf(possible);
+  });
 }

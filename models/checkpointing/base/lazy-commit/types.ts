@@ -1,7 +1,18 @@
 // State and messages of Ouyang and Heiser, "Checkpointing and Recovery for Distributed Shared Memory Applications",
 // 1995. A node stands for one fault tolerance support manager and its processes.
 
-import type { Application, Send } from '../../../shared/message-application.js';
+import type { Node, NodeView } from '../../../../checker/index.js';
+import { param, type ParamsOf, type Send, type SendApplication } from '../../../../checker/kit/index.js';
+
+export const CORE_PARAMS = {
+  nodes: param(2, 'Nodes. P1 is the coordinator', { min: 2, shrinks: true }),
+  messages: param(2, 'The sends of all programs together'),
+  sessions: param(2, 'The most sessions that the coordinator starts', { shrinks: true }),
+  piggybackMarker: param(false, 'A session may begin at a release, whose updates then stand in for markers (§4.1)'),
+  statusNeedsEqualCsn: param(true, 'A set status bit announces a commit only if the CSNs agree. §4.1 does not say so'),
+  controlCarriesRsn: param(true, 'Markers and replies carry the RSN. §5 says so only of normal messages'),
+};
+export type CoreParams = ParamsOf<typeof CORE_PARAMS>;
 
 export const COORDINATOR = 'P1';
 
@@ -21,27 +32,24 @@ export interface Session {
   rsn?: number;
 }
 
-/** A message transit vector (§4.2.1), by the index of a node. */
-export type Vector = number[];
-
 export type Data = { type: 'DATA'; message: string } & Tags;
 
-export type Message =
+export type CoreMessage =
   | Data
   | ({ type: 'MARKER' } & Session)
   | { type: 'ROLLBACK'; rsn: number; target: number }
-  | { type: 'ROLLED_BACK'; rsn: number }
-  // Mechanism 1
-  | ({ type: 'REPLY'; pre: Vector } & Session)
-  | ({ type: 'REPORT'; pre: Vector } & Session)
-  | ({ type: 'OUTSTANDING'; count: number } & Session)
-  // Mechanism 2
-  | ({ type: 'YES' } & Session)
-  | { type: 'ACK'; message: string }
-  | { type: 'ROLLBACK_REQUEST'; rsn: number };
+  | { type: 'ROLLED_BACK'; rsn: number };
+
+/** Mechanism 1. `pre` is a message transit vector (§4.2.1), by the index of a node. */
+export type VectorMessage = Session &
+  ({ type: 'REPLY'; pre: number[] } | { type: 'REPORT'; pre: number[] } | { type: 'OUTSTANDING'; count: number });
+
+/** Mechanism 2. */
+export type CounterMessage =
+  ({ type: 'YES' } & Session) | { type: 'ACK'; message: string } | { type: 'ROLLBACK_REQUEST'; rsn: number };
 
 export interface Checkpoint {
-  application: Application;
+  application: SendApplication;
   /** The messages that were in transit to this node. */
   log: string[];
 }
@@ -49,7 +57,7 @@ export interface Checkpoint {
 /** `Transit` is what a mechanism keeps in order to know of messages in transit. */
 export interface Manager<Transit = unknown> {
   state: {
-    application: Application;
+    application: SendApplication;
     /** Only the coordinator is ever `checkpointing` or `recovering`. A restarted node is `halted` until it rolls back. */
     phase: 'running' | 'checkpointing' | 'recovering' | 'halted';
     /** The nodes whose answer the coordinator still needs. */
@@ -57,18 +65,9 @@ export interface Manager<Transit = unknown> {
     transit: Transit;
   };
   disk: { tags: Tags; checkpoints: Map<number, Checkpoint> };
-  message: Message;
+  message: CoreMessage | VectorMessage | CounterMessage;
   operation: Send;
 }
 
-export interface CoreParams {
-  nodes: number;
-  messages: number;
-  sessions: number;
-  /** §4.1: a session may begin at a release, whose update messages then stand in for markers. */
-  piggybackMarker: boolean;
-  /** §4.1 lets a set status bit announce the commit, and does not say that the CSNs have to agree. */
-  statusNeedsEqualCsn: boolean;
-  /** §5 tags normal messages with the RSN, and says nothing of a session's markers and replies. */
-  controlCarriesRsn: boolean;
-}
+export type Site<Transit> = Node<Manager<Transit>>;
+export type SiteView<Transit> = NodeView<Manager<Transit>>;
