@@ -1,18 +1,19 @@
 // The other way to order diffs before fetches: an interval ends only once its diffs have been acknowledged.
 
-import type { Acquire, Barrier, Release } from '../../shared/lock-programs.js';
-import { Hlrc } from './rules.js';
-import type { Handlers, Message, PeerNode } from './types.js';
+import type { Acquire, Barrier, Release } from '../../../checker/kit/index.js';
+import { Hlrc } from '../base/hlrc/rules.js';
+import type { Message, PeerHandlers, PeerNode } from '../base/hlrc/types.js';
 
 export class AcknowledgedDiffs extends Hlrc {
-  protected override handlers(): Handlers {
+  override handlers(): PeerHandlers & { ACK(node: PeerNode): void } {
+    const plain = super.handlers();
     return {
-      ...super.handlers(),
-      DIFFS: (node, diffs, from) => {
-        this.onDiffs(node, diffs);
-        this.post(node, from, { type: 'ACK' });
+      ...plain,
+      DIFFS(node, diffs, from) {
+        plain.DIFFS(node, diffs, from);
+        node.send(from, { type: 'ACK' });
       },
-      ACK: ({ state }) => {
+      ACK({ state }) {
         if (--state.unacknowledged === 0) state.waiting = null;
       },
     };

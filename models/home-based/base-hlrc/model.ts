@@ -1,115 +1,62 @@
-// Home-based lazy release consistency, as Sultan, Nguyen and Iftode describe it in "Lazy Garbage Collection of Recovery
-// State for Fault-Tolerant Distributed Shared Memory", 2002. Section numbers in this folder refer to that paper.
+// Home-based lazy release consistency without failures. Its rules are in ../base/hlrc, because hlrc-lazy-gc builds on them.
 
-import {
-  consistency,
-  defineProtocol,
-  mutualExclusion,
-  sometimes,
-  type BuildContext,
-  type Protocol,
-} from '../../../checker/index.js';
-import { everyNode, lockWorkload } from '../../shared/lock-programs.js';
-import { byKey } from '../../shared/registers.js';
+import { consistency, mutualExclusion } from '../../../checker/index.js';
+import { defineModel, everyNode, lockWorkload, replicas, roleOf, sometimesIf } from '../../../checker/kit/index.js';
+import { messageCosts } from '../base/hlrc/intervals.js';
+import { Hlrc } from '../base/hlrc/rules.js';
+import { HLRC_PARAMS, placeHomes, type HlrcParams, type Message, type Peer } from '../base/hlrc/types.js';
 import { AcknowledgedDiffs } from './acknowledged-diffs.js';
-import { messageCosts } from './costs.js';
 import { NoInvalidate, NoVersionWait, OwnNoticesOnly, WholePageFlush } from './mutants.js';
-import { placeHomes } from './placement.js';
-import { Hlrc } from './rules.js';
-import type { HlrcParams, Peer } from './types.js';
 
-function buildWith(Rules: typeof Hlrc) {
-  return (params: HlrcParams, { place }: BuildContext): Protocol<Peer> => {
+const CONSISTENCY = 'release-consistency';
+
+export default defineModel({
+  name: 'base-hlrc',
+  description: 'Home-based lazy release consistency without failures: diffs go to a home, and misses fetch whole pages',
+  params: { ...HLRC_PARAMS, nodes: { ...HLRC_PARAMS.nodes, shrinks: true } },
+  defaults: { words: 2 },
+  rules: { Rules: Hlrc<HlrcParams>, reorders: false },
+  build(params, { place, rules: { Rules, reorders } }) {
     const { nodes, sections } = params;
     const placement = placeHomes(params, place);
-    const role = new Rules(params, placement).role();
     return {
-      nodes: byKey(placement.ids, () => role),
+      nodes: replicas(nodes, roleOf<Peer<Message>>(new Rules(params, placement))),
+      links: { order: reorders ? 'unordered' : 'fifo' },
       history: true,
       workload: lockWorkload(placement.memory, { size: sections, programs: [everyNode(nodes, '*, audit')] }),
       properties: {
-        'release-consistency': consistency('release'),
+        [CONSISTENCY]: consistency('release'),
         'mutual-exclusion': mutualExclusion(),
         ...messageCosts(placement),
-        ...(sections >= 1 && { 'page-fetched': sometimes() }),
-        ...(sections >= 3 && nodes >= 3 && { 'notice-relayed': sometimes() }),
+        ...sometimesIf({ 'page-fetched': sections >= 1, 'notice-relayed': sections >= 3 && nodes >= 3 }),
       },
     };
-  };
-}
-
-const mutant = { kind: 'mutant', properties: ['release-consistency'], violates: 'release-consistency' } as const;
-
-export default defineProtocol<HlrcParams, Peer>({
-  name: 'base-hlrc',
-  description: 'Home-based lazy release consistency without failures: diffs go to a home, and misses fetch whole pages',
-  params: {
-    nodes: 3,
-    words: 2,
-    pages: 1,
-    locks: 1,
-    sections: 2,
-    tick: 'every-sync',
-    diffMessages: 'per-page',
-    warm: true,
   },
-  choices: { tick: ['every-sync', 'only-if-dirty'], diffMessages: ['per-page', 'per-home'] },
-  minimums: { nodes: 2, words: 1, pages: 1, locks: 1 },
-  shrinks: ['nodes'],
-  build: buildWith(Hlrc),
-  variants: {
-    published: { kind: 'published' },
-    'false-sharing': {
-      kind: 'published',
-      description: 'Two nodes, and two locks for the words of one page',
-      params: { nodes: 2, locks: 2 },
-    },
-    'two-pages': {
-      kind: 'published',
-      description: 'Two nodes and two pages, which start out absent',
-      params: { nodes: 2, pages: 2, warm: false },
-    },
-    'tick-only-if-dirty': {
-      kind: 'published',
-      description: 'A synchronisation ends an interval only if it follows a write',
+  variants: ({ published, mutant, beyond }) => ({
+    published: published('The protocol of §3.2'),
+    'false-sharing': published('Two locks for the words of one page', { params: { nodes: 2, locks: 2 } }),
+    'two-pages': published('Two pages, which start out absent', { params: { nodes: 2, pages: 2, warm: false } }),
+    'tick-only-if-dirty': published('A synchronisation ends an interval only if it follows a write', {
       params: { nodes: 2, words: 1, tick: 'only-if-dirty' },
-    },
-    'diffs-per-home': {
-      kind: 'published',
-      description: "One message carries all of an interval's diffs for a home",
+    }),
+    'diffs-per-home': published("One message carries all of an interval's diffs for a home", {
       params: { nodes: 2, pages: 2, sections: 1, diffMessages: 'per-home' },
-    },
-    'acknowledged-diffs': {
-      kind: 'published',
-      description: 'An interval ends once its diffs are acknowledged, and homes answer at once',
+    }),
+    'acknowledged-diffs': published('An interval ends once its diffs are acknowledged, and homes answer at once', {
       params: { words: 1 },
-      build: buildWith(AcknowledgedDiffs),
-    },
-    'no-version-wait': {
-      ...mutant,
-      description: 'The home answers at once',
+      rules: { Rules: AcknowledgedDiffs },
+    }),
+    'no-version-wait': mutant({ Rules: NoVersionWait }, CONSISTENCY, 'A home answers at once', {
       params: { words: 1 },
-      build: buildWith(NoVersionWait),
-    },
-    'no-invalidate': { ...mutant, description: 'A notice leaves the page valid', build: buildWith(NoInvalidate) },
-    'whole-page-flush': {
-      ...mutant,
-      description: 'A writer sends its whole copy',
+    }),
+    'no-invalidate': mutant({ Rules: NoInvalidate }, CONSISTENCY, 'A notice leaves the page valid'),
+    'whole-page-flush': mutant({ Rules: WholePageFlush }, CONSISTENCY, 'A writer sends its whole copy', {
       params: { nodes: 2, locks: 2 },
-      build: buildWith(WholePageFlush),
-    },
-    'own-notices-only': {
-      ...mutant,
-      description: "A node passes on no other node's notices",
-      build: buildWith(OwnNoticesOnly),
-    },
-    'unordered-links': {
-      kind: 'beyond-assumptions',
-      description: "A writer's diffs overtake each other",
+    }),
+    'own-notices-only': mutant({ Rules: OwnNoticesOnly }, CONSISTENCY, "A node passes on no other node's notices"),
+    'unordered-links': beyond(CONSISTENCY, "A writer's diffs overtake each other", {
       params: { nodes: 2 },
-      build: (params, context) => ({ ...buildWith(Hlrc)(params, context), links: { order: 'unordered' } }),
-      properties: ['release-consistency'],
-      violates: 'release-consistency',
-    },
-  },
+      rules: { reorders: true },
+    }),
+  }),
 });

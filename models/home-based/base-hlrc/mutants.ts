@@ -1,7 +1,7 @@
-import type { Vector } from '../../shared/vector.js';
-import type { Notice, Words } from './pages.js';
-import { Hlrc } from './rules.js';
-import type { Page, PeerNode } from './types.js';
+import type { Vector } from '../../../checker/kit/index.js';
+import { Hlrc } from '../base/hlrc/rules.js';
+import type { Page, PeerNode } from '../base/hlrc/types.js';
+import type { Notice, Words } from '../base/pages.js';
 
 export class NoVersionWait extends Hlrc {
   protected override satisfies(): boolean {

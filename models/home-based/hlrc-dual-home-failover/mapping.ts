@@ -1,20 +1,14 @@
 // The "predefined primary-backup mapping" of §3.3.2: a role of a failed node goes to the first live node that can have it.
 
-import type { Placement } from '../base/types.js';
+import { byKey } from '../../../checker/kit/index.js';
+import type { Homes, Placement } from '../base/genima/types.js';
 
-/** With one node left, a page has no secondary home and that node has no backup. */
+/** With one node left, that node has no backup. */
 export interface Mapping {
   live: string[];
-  homesOf: Record<string, { primary: string; secondary: string | undefined }>;
+  homesOf: Record<string, Homes>;
   backupOf: Record<string, string | undefined>;
   hostOf: Record<string, string | undefined>;
-}
-
-function mapValues<Value>(
-  record: Record<string, Value>,
-  change: (value: Value, key: string) => Value,
-): Record<string, Value> {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
 }
 
 function without({ live: before, homesOf, backupOf, hostOf }: Mapping, failed: string): Mapping {
@@ -22,20 +16,17 @@ function without({ live: before, homesOf, backupOf, hostOf }: Mapping, failed: s
   const besides = (taken: string | undefined): string | undefined => live.find((id) => id !== taken);
   return {
     live,
-    homesOf: mapValues(homesOf, ({ primary, secondary }) => {
+    homesOf: byKey(Object.keys(homesOf), (page) => {
+      const { primary, secondary } = homesOf[page];
       if (primary !== failed) return { primary, secondary: secondary === failed ? besides(primary) : secondary };
       const successor = besides(secondary);
       return successor ? { primary: successor, secondary } : { primary: live[0], secondary: undefined };
     }),
-    backupOf: mapValues(backupOf, (backup, id) => (backup === failed ? besides(id) : backup)),
-    hostOf: mapValues(hostOf, (host) => (host === failed ? backupOf[failed] : host)),
+    backupOf: byKey(Object.keys(backupOf), (id) => (backupOf[id] === failed ? besides(id) : backupOf[id])),
+    hostOf: byKey(Object.keys(hostOf), (id) => (hostOf[id] === failed ? backupOf[failed] : hostOf[id])),
   };
 }
 
 export function mappingAfter({ ids, homesOf, backupOf, hostOf }: Placement, failed: readonly string[]): Mapping {
   return failed.reduce<Mapping>(without, { live: [...ids], homesOf, backupOf, hostOf });
-}
-
-export function homesIn({ homesOf }: Mapping, page: string): string[] {
-  return Object.values(homesOf[page]).filter((id) => id !== undefined);
 }

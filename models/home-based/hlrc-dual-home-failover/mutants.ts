@@ -1,36 +1,35 @@
 import { copy } from '../../../checker/index.js';
-import { checkpointId } from '../base/releases.js';
-import { observeAs } from '../base/threads.js';
-import type { Stages, Thread } from '../base/types.js';
-import type { Phases } from './checkpointing.js';
-import { Failover } from './rules.js';
+import { checkpointId, observeAs } from '../base/genima/rules.js';
+import type { Stages, Thread } from '../base/genima/types.js';
+import { Checkpointing, type Phases } from './checkpointing.js';
+import { Recovering } from './recovery.js';
 import type { Checkpoint, Context, ServerNode, Ward } from './types.js';
 
-export class CommitBeforeDiffs extends Failover {
+export class EarlyCommit extends Checkpointing {
   protected override order({ contexts, tentative, timestamp, committed }: Phases): Stages {
     return [contexts, timestamp, tentative, committed];
   }
 }
 
-export class OneContextBuffer extends Failover {
+export class OneBuffer extends Checkpointing {
   protected override bufferFor(): number {
     return 0;
   }
 
-  protected override diagnose({ buffers }: Ward, id: string): Context | undefined {
+  override savedContext({ buffers }: Ward, id: string): Context | undefined {
     return buffers[0]?.[id];
   }
 }
 
-export class NoUndo extends Failover {
+export class NoUndo extends Recovering {
   protected override undo(): void {}
 }
 
-export class NoRedo extends Failover {
+export class NoRedo extends Recovering {
   protected override redo(): void {}
 }
 
-export class NoSuspend extends Failover {
+export class NoSuspend extends Checkpointing {
   protected override isSuspended(): boolean {
     return false;
   }

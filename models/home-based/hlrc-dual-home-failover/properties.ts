@@ -7,12 +7,13 @@ import {
   noOrphans,
   rollbackDistance,
   surviving,
-  type Property,
-  type World,
 } from '../../../checker/index.js';
-import { finalValues, mismatch } from '../base-hlrc/final-values.js';
-import type { HomeCopy, Placement } from '../base/types.js';
-import { homesIn, mappingAfter } from './mapping.js';
+import type { Property, World } from '../../../checker/index.js';
+import { areCurrent, type NamedCopy } from '../base/final-values.js';
+import { homeCopies } from '../base/genima/cluster.js';
+import { idsOf, type Placement } from '../base/genima/types.js';
+import { changedWords } from '../base/pages.js';
+import { mappingAfter } from './mapping.js';
 import type { Server, ServerNode } from './types.js';
 
 type End = World<Server>;
@@ -24,41 +25,27 @@ export function auditRecovery(node: ServerNode, placement: Placement, failed: st
   if (survivors.some(({ recovery }) => recovery?.failed !== failed)) return;
   const restarted = Math.max(...survivors.map(({ recovery }) => recovery!.restarted ?? 0));
   const writer = placement.ids.indexOf(failed);
+  const standing = node.state.notices.filter((it) => it.writer === writer && it.interval <= restarted);
+  const inFlight = survivors.flatMap(({ releases }) => releases.flatMap(({ diffs }) => diffs));
   for (const page of placement.memory.pages) {
-    const homes = homesIn(after, page);
-    const copies = homes.map((id) => node.peek(id).state.homes[page]);
-    const standing = node.state.notices.filter(
-      (it) => it.page === page && it.writer === writer && it.interval <= restarted,
-    );
-    const due = Math.max(0, ...standing.map(({ interval }) => interval));
-    for (const [place, { version }] of copies.entries()) {
+    const copies = idsOf(after.homesOf[page]).map((id) => ({ id, ...node.peek(id).state.homes[page] }));
+    const due = Math.max(0, ...standing.filter((it) => it.page === page).map(({ interval }) => interval));
+    for (const { id, version } of copies) {
       node.assert(
         'checkpoint-atomic',
         version[writer] === due,
-        `${failed}'s threads restart from its checkpoint ${restarted}, but ${homes[place]}'s copy of ${page} has its writes up to checkpoint ${version[writer]}.`,
+        `${failed}'s threads restart from its checkpoint ${restarted}, but ${id}'s copy of ${page} has its writes up to checkpoint ${version[writer]}.`,
       );
     }
-    if (survivors.some(({ releases }) => releases.some(({ diffs }) => diffs.some((diff) => diff.page === page))))
-      continue;
-    node.assert(
-      'recovered-homes-agree',
-      copies.every(({ data }) => !mismatch('', data, copies[0].data)),
-      `The two copies of ${page} differ after the recovery from ${failed}.`,
-    );
+    if (inFlight.some((diff) => diff.page === page)) continue;
+    const agree = copies.every(({ data }) => Object.keys(changedWords(copies[0].data, data)).length === 0);
+    node.assert('recovered-homes-agree', agree, `The two copies of ${page} differ after the recovery from ${failed}.`);
   }
 }
 
-/** Each live home's copy of each page, with a name for it. */
-function copiesOf(world: End, placement: Placement): [string, HomeCopy][] {
+function liveCopies(world: End, placement: Placement): NamedCopy[] {
   const survivor = placement.ids.map((id) => world.node(id)).find(({ up }) => up);
-  if (!survivor) return [];
-  const mapping = mappingAfter(placement, survivor.state.gone);
-  return placement.memory.pages.flatMap((page) =>
-    homesIn(mapping, page).map((id): [string, HomeCopy] => [
-      `${id}'s copy of ${page}`,
-      world.node(id).state.homes[page],
-    ]),
-  );
+  return survivor ? homeCopies(world, mappingAfter(placement, survivor.state.gone).homesOf) : [];
 }
 
 /** A word that is only ever incremented counts each surviving increment once. */
@@ -73,20 +60,11 @@ function transparent(world: End, placement: Placement): true | string {
       counts[key] = isIncrement ? (counts[key] ?? 0) + 1 : NaN;
     }
   }
-  for (const [name, { data }] of copiesOf(world, placement)) {
+  for (const { name, data } of liveCopies(world, placement)) {
     const wrong = Object.keys(data).find((word) => counts[word] >= 0 && data[word] !== counts[word]);
     if (wrong) return `The programs increment ${wrong} by ${counts[wrong]}, but ${name} has ${wrong} = ${data[wrong]}.`;
   }
   return true;
-}
-
-function homesAgree(world: End, placement: Placement): true | string {
-  const expected = finalValues(Object.values(surviving(world.history)), placement.memory);
-  return (
-    copiesOf(world, placement)
-      .map(([name, { data }]) => mismatch(name, data, expected))
-      .find(Boolean) ?? true
-  );
 }
 
 /** A thread goes back only when a node that it ran on has failed. */
@@ -105,7 +83,7 @@ export function claims(placement: Placement): Record<string, Property> {
     'no-orphans': noOrphans(),
     'checkpoint-atomic': assertion(),
     'recovered-homes-agree': assertion(),
-    'homes-agree': atEnd<Server>((world) => homesAgree(world, placement)),
+    'homes-agree': atEnd<Server>((world) => areCurrent(liveCopies(world, placement), world.history, placement.memory)),
     'survivors-never-roll-back': atEnd<Server>((world) => survivorsKeepGoing(world, placement)),
     'rollback-cost': rollbackDistance({ checkpoints: 1 }),
     'transfer-cost': assertion(),

@@ -1,19 +1,16 @@
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Vector } from '../../shared/vector.js';
-import type { ClusterParams, Member, Release, State, Thread } from '../base/types.js';
+import { param, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
+import { CLUSTER_PARAMS, type Member, type Release, type State, type Thread } from '../base/genima/types.js';
 
-export interface Params extends ClusterParams {
-  /** Each phase of a checkpoint waits until the deposits of the one before have landed. */
-  fences: boolean;
-  /** What a survivor does with a checkpoint of its own that the recovery interrupted. */
-  interrupted: 'repeats' | 'continues';
-  /** After a recovery, a node whose threads no backup has takes a checkpoint. The next failure waits for that. */
-  reprotect: boolean;
-  /** A repair: a primary home's tentative diff is kept beside the secondary's copy. */
-  stageWhenPrimary: boolean;
-  /** A repair: a secondary home's tentative diff is also kept beside the primary's copy. */
-  stageWhenSecondary: boolean;
-}
+export const PARAMS = {
+  ...CLUSTER_PARAMS,
+  interrupted: param('repeats', 'What a survivor does with its own interrupted checkpoint', ['repeats', 'continues']),
+  reprotect: param(true, 'After a recovery, a node whose threads no backup has checkpoints before the next failure'),
+  stageWhenPrimary: param(false, "Repair: a primary home's tentative diff is kept beside the secondary's copy"),
+  stageWhenSecondary: param(false, "Repair: a secondary home's tentative diff is also kept beside the primary's copy"),
+};
+
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** A thread's stack and registers, with the checkpoint timestamp. */
 export interface Context {

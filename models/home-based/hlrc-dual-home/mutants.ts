@@ -1,13 +1,12 @@
-import { changedWords, type Diff } from '../base-hlrc/pages.js';
-import type { Deposit, Release, Stages } from '../base/types.js';
-import type { PagePhase } from './propagation.js';
-import { DualHome } from './rules.js';
+import type { Deposit, Release } from '../base/genima/types.js';
+import { changedWords, type Diff } from '../base/pages.js';
+import { DualHome, type PagePhase, type Plan } from './rules.js';
 import type { ReplicaNode, ReplicaView } from './types.js';
 
 const whole = ({ diffs, stamps }: PagePhase): Deposit[] => [...diffs, ...stamps];
 
 export class SinglePhase extends DualHome {
-  protected override order(first: PagePhase[], second: PagePhase[], next: Deposit, last: Deposit): Stages {
+  protected override order({ first, second, next, last }: Plan): Deposit[][] {
     return [...first.flatMap((page, index) => [whole(page), whole(second[index])]), [next], [last]];
   }
 }
@@ -20,19 +19,14 @@ export class NoInvalidFlag extends DualHome {
 }
 
 export class StampWithEachDiff extends DualHome {
-  protected override order(first: PagePhase[], second: PagePhase[], next: Deposit, last: Deposit): Stages {
-    return super.order(
-      first.map((page) => ({ diffs: whole(page), stamps: [] })),
-      second,
-      next,
-      last,
-    );
+  protected override order(plan: Plan): Deposit[][] {
+    return super.order({ ...plan, first: plan.first.map((page) => ({ diffs: whole(page), stamps: [] })) });
   }
 }
 
 export class NoSecondaryPhase extends DualHome {
-  protected override order(first: PagePhase[], _: PagePhase[], next: Deposit, last: Deposit): Stages {
-    return super.order(first, [], next, last);
+  protected override order(plan: Plan): Deposit[][] {
+    return super.order({ ...plan, second: [] });
   }
 }
 

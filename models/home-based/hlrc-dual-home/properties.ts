@@ -1,20 +1,10 @@
-// The guarantees of §2, judged where a run ends by what a reader would then get from the homes.
-
-import {
-  assertion,
-  atEnd,
-  consistency,
-  cost,
-  mutualExclusion,
-  surviving,
-  type Observed,
-  type Property,
-  type World,
-} from '../../../checker/index.js';
-import { zeroVector } from '../../shared/vector.js';
-import { finalValues, mismatch } from '../base-hlrc/final-values.js';
-import type { Words } from '../base-hlrc/pages.js';
-import type { Placement } from '../base/types.js';
+import { assertion, atEnd, consistency, cost, mutualExclusion, surviving } from '../../../checker/index.js';
+import type { Observed, Property, World } from '../../../checker/index.js';
+import { zeroVector } from '../../../checker/kit/index.js';
+import { areCurrent, finalValues } from '../base/final-values.js';
+import { homeCopies } from '../base/genima/cluster.js';
+import type { Placement } from '../base/genima/types.js';
+import type { Words } from '../base/pages.js';
 import { sourceOf } from './reading.js';
 import type { Replica } from './types.js';
 
@@ -43,8 +33,7 @@ function wrongWord(world: End, placement: Placement, fromUndoneWrite: boolean): 
     ([key, value]) =>
       fromUndoneWrite === undone.some((seen) => seen.kind === 'write' && seen.key === key && seen.value === value),
   );
-  const expected = finalValues(Object.values(standing), placement.memory);
-  return mismatch('The memory', Object.fromEntries(suspects), expected) ?? true;
+  return areCurrent([{ name: 'The memory', data: Object.fromEntries(suspects) }], world.history, placement.memory);
 }
 
 /** Rests on no definition of the last release: some prefix of the dead node's intervals has to explain the memory. */
@@ -61,7 +50,8 @@ function releaseAtomic(world: End, placement: Placement): true | string {
   const closed = nodes[dead].filter(({ kind }) => kind === 'checkpoint').length;
   for (let count = 0; count <= closed; count++) {
     const records = Object.entries(nodes).map(([id, record]) => (hostOf[id] === dead ? upTo(record, count) : record));
-    if (!mismatch('', words, finalValues(records, memory))) return true;
+    const expected = finalValues(records, memory);
+    if (Object.keys(words).every((word) => words[word] === expected[word])) return true;
   }
   const contents = Object.entries(words).map(([word, value]) => `${word} = ${value}`);
   return `The memory has ${contents.join(', ')}, which no number of whole releases of ${dead} leaves.`;
@@ -69,13 +59,7 @@ function releaseAtomic(world: End, placement: Placement): true | string {
 
 function homesAgree(world: End, { memory, homesOf }: Placement): true | string {
   if (world.nodes.some(({ up }) => !up)) return true;
-  const expected = finalValues(Object.values(world.history.nodes), memory);
-  const wrong = memory.pages.flatMap((page) =>
-    Object.values(homesOf[page]).map((id) =>
-      mismatch(`${id}'s copy of ${page}`, world.node(id).state.homes[page].data, expected),
-    ),
-  );
-  return wrong.find(Boolean) ?? true;
+  return areCurrent(homeCopies(world, homesOf), world.history, memory);
 }
 
 export function claims(placement: Placement): Record<string, Property> {

@@ -1,15 +1,20 @@
 // How a reader picks a home (§4, "Correctness"). This is the whole of the recovery of pages.
 
 import { copy } from '../../../checker/index.js';
-import { atMost, type Vector } from '../../shared/vector.js';
-import { commitDiff } from '../base/releases.js';
-import type { HomeCopy, Placement } from '../base/types.js';
-import type { Progress, ReplicaState } from './types.js';
+import { atMost, type Vector } from '../../../checker/kit/index.js';
+import { commitDiff } from '../base/genima/releases.js';
+import type { HomeCopy, Placement } from '../base/genima/types.js';
+import type { Progress, ReplicaState, ReplicaView } from './types.js';
 
 /** One-sided reads of other nodes. */
 export interface Reader {
   reaches(id: string): boolean;
   read(id: string): ReplicaState;
+}
+
+/** §2: an operation on a dead node returns an error. */
+export function readerOf(node: ReplicaView): Reader {
+  return { reaches: (id) => node.isUp(id) && !node.state.suspects.has(id), read: (id) => node.peek(id).state };
 }
 
 /** `lost`: the rules name a home that is dead. The copy has its timestamp restored. */

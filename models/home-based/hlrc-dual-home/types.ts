@@ -1,25 +1,23 @@
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Vector } from '../../shared/vector.js';
-import type { ClusterParams, Member, State } from '../base/types.js';
+import { param, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
+import { CLUSTER_PARAMS, type Member, type State } from '../base/genima/types.js';
 
-export interface Params extends ClusterParams {
-  /** Each step of a release waits until the deposits of the one before have landed. */
-  fences: boolean;
-  /** Where nextRelease is written, relative to the stamps of phase 1. */
-  progressWord: 'before-stamps' | 'after-stamps';
-  /** Whether each writer has an invalid flag of its own in a page's timestamp. */
-  flag: 'per-writer' | 'per-page';
-  /** Whether the timestamp and the page are one remote read or two. */
-  fetch: 'one-read' | 'two-reads';
-  /** Where the threads of a page's primary home write. */
-  homeWrites: 'working-copy' | 'in-place';
-  /** What the next holder of a dead node's lock invalidates by. */
-  successor: 'committed' | 'saved-first' | 'saved-last';
-  /** A repair: when the writer is one home, phase 1 leaves the diff beside the other home's copy. */
-  staging: boolean;
-  /** A repair: a node runs one release at a time. */
-  serialReleases: boolean;
-}
+export const PARAMS = {
+  ...CLUSTER_PARAMS,
+  progressWord: param('before-stamps', 'When in phase 1 nextRelease is written', ['before-stamps', 'after-stamps']),
+  flag: param('per-writer', "How many invalid flags a page's timestamp has", ['per-writer', 'per-page']),
+  fetch: param('one-read', 'Whether the timestamp and the page are one remote read or two', ['one-read', 'two-reads']),
+  homeWrites: param('working-copy', "Where the threads of a page's primary home write", ['working-copy', 'in-place']),
+  successor: param('committed', "The vector that a dead node's lock hands on", [
+    'committed',
+    'saved-first',
+    'saved-last',
+  ]),
+  staging: param(false, "Repair: when the writer is one home, phase 1 leaves the diff beside the other home's copy"),
+  serialReleases: param(false, 'Repair: a node runs one release at a time'),
+};
+
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** nextRelease and lastRelease. */
 export interface Progress {
@@ -46,11 +44,8 @@ export interface Tenure {
 
 export interface Replica extends Member {
   state: ReplicaState;
-  cells: Member['cells'] &
-    Record<`tenure ${string}`, Tenure | null> & {
-      /** The failed nodes, each with the last interval that counts. */
-      excluded: Record<string, number>;
-    };
+  /** `excluded` has the failed nodes, each with the last interval that counts. */
+  cells: Member['cells'] & { [tenure: `tenure ${string}`]: Tenure | null; excluded: Record<string, number> };
 }
 
 export type ReplicaNode = Node<Replica>;

@@ -1,176 +1,102 @@
 // Sultan, Nguyen and Iftode, "Lazy Garbage Collection of Recovery State for Fault-Tolerant Distributed Shared Memory",
 // 2002.
 
-import { defineProtocol, type Variant } from '../../../checker/index.js';
-import {
-  AdvertiseBeforeStable,
-  LatestCopyOnly,
-  NoAcquireMirror,
-  NoticeTrimMax,
-  TrimDiffsAtOwnCheckpoint,
-} from './mutants.js';
-import { lazyGc } from './protocol.js';
-import type { Logger, Params } from './types.js';
-
-const breaks = (property: string): Pick<Variant<Params>, 'properties' | 'violates'> => ({
-  properties: [property],
-  violates: property,
-});
+import { byKey, defineModel, replicas, roleOf, sometimesIf } from '../../../checker/kit/index.js';
+import { placeHomes } from '../base/hlrc/types.js';
+import { increments } from '../base/workload.js';
+import { TRIMMING } from './collection.js';
+import { EarlyStamp, latestCopyOnly, NoAcquireMirror, noticeTrimMax, trimByOwnStamp } from './mutants.js';
+import { claims } from './properties.js';
+import { LazyGc } from './rules.js';
+import { PARAMS, type Logger } from './types.js';
 
 const TWO_PAGES = { words: 2, pages: 2, management: 'aggregate' } as const;
 
-export default defineProtocol<Params, Logger>({
+export default defineModel({
   name: 'hlrc-lazy-gc',
   description: 'Independent checkpoints and replay for home-based LRC, with lazy collection of logs and checkpoints',
-  params: {
-    nodes: 2,
-    words: 1,
-    pages: 1,
-    locks: 1,
-    sections: 2,
-    checkpoints: 1,
-    management: 'per-page',
-    stamps: 'piggyback',
-    collect: 'eagerly',
-    checkpointAt: 'after-sync',
-    audit: false,
-    replayEnd: 'horizon',
-    lockState: 'durable',
-    keepTwin: false,
-    tick: 'every-sync',
-    diffMessages: 'per-page',
-    warm: true,
-  },
-  choices: {
-    management: ['per-page', 'aggregate'],
-    stamps: ['piggyback', 'broadcast'],
-    collect: ['eagerly', 'at-checkpoints'],
-    checkpointAt: ['after-sync', 'anywhere'],
-    replayEnd: ['horizon', 'last-entry', 'maximal'],
-    lockState: ['durable', 'volatile'],
-    tick: ['every-sync', 'only-if-dirty'],
-    diffMessages: ['per-page', 'per-home'],
-  },
-  minimums: { nodes: 2, words: 1, pages: 1, locks: 1 },
+  params: PARAMS,
+  defaults: { nodes: 2 },
   faults: { crashes: 1 },
-  build: lazyGc({ reaches: ['acquire-replayed', 'diff-replayed', 'work-after-recovery'] }),
-  variants: {
-    published: { kind: 'published' },
-    'broadcast-stamps': {
-      kind: 'published',
-      description: 'Stamps are broadcast, so that a short program replays from collected state',
+  // With `powerCut` all nodes crash at once, and restart at once. `showsCollection` says that a chosen program collects.
+  rules: { Rules: LazyGc, ...TRIMMING, powerCut: false, showsCollection: false },
+  build(params, { place, faults, programs, rules: { Rules, powerCut, showsCollection, ...trimming } }) {
+    const placement = placeHomes(params, place, params.audit);
+    const { ids, memory, managerOf } = placement;
+    const replays = !programs && params.sections >= 2 && faults.crashes > 0;
+    const collects = showsCollection && params.sections >= 2 && params.checkpoints > 0;
+    return {
+      nodes: replicas(ids, roleOf<Logger>(new Rules(params, placement, trimming))),
+      cells: byKey(memory.locks, (lock) => ({ owner: managerOf[lock], requests: [] })),
+      crashes: powerCut ? { together: [ids], recovery: 'instant', points: 'steps' } : { overlap: false },
+      history: true,
+      rollsBack: true,
+      workload: increments(params, ids.length, programs),
+      properties: {
+        ...claims(params, placement, faults),
+        ...sometimesIf({ 'acquire-replayed': replays, 'diff-replayed': replays, 'work-after-recovery': replays }),
+        ...sometimesIf({ 'copy-collected': collects, 'diff-trimmed': collects }),
+        ...sometimesIf({ 'later-base-used': collects && faults.crashes > 0 }),
+      },
+    };
+  },
+  variants: ({ published, finding, repaired, mutant, beyond }) => ({
+    published: published('Theorem 1: a bound for each page'),
+    'broadcast-stamps': published('Stamps are broadcast, so that a short program replays from collected state', {
       params: { stamps: 'broadcast' },
-      build: lazyGc({
-        programs: ['inc x, inc x | r x'],
-        reaches: ['copy-collected', 'diff-trimmed', 'later-base-used'],
-      }),
-    },
-    barrier: {
-      kind: 'published',
-      description: 'One section, then a barrier; collection only at checkpoints, as in the experiments',
+      program: 'inc x, inc x | r x',
+      rules: { showsCollection: true },
+    }),
+    barrier: published('One section, then a barrier; collection only at checkpoints, as in the experiments', {
       params: { sections: 1, audit: true, collect: 'at-checkpoints' },
-    },
-    'nested-locks': {
-      kind: 'published',
-      description: 'Nested locks for the two words of a page, with no checkpoint',
+    }),
+    'nested-locks': published('Nested locks for the two words of a page, with no checkpoint', {
       params: { words: 2, locks: 2, checkpoints: 0 },
-      build: lazyGc({ programs: ['inc x y | inc y'] }),
-    },
-    'three-nodes': {
-      kind: 'published',
-      description: 'Writer, home and reader can be apart; no checkpoint',
-      params: { nodes: 3, checkpoints: 0 },
-    },
-    aggregate: {
-      kind: 'published',
-      description: "Theorem 2, with a message for each page's diff",
+      program: 'inc x y | inc y',
+    }),
+    'three-nodes': published('Writer, home and reader can be apart', { params: { nodes: 3, checkpoints: 0 } }),
+    aggregate: finding('replay-equivalence', "Theorem 2, with a message for each page's diff", {
       params: TWO_PAGES,
-      build: lazyGc({ programs: ['inc x y, r y | pass A'] }),
-      ...breaks('replay-equivalence'),
-    },
-    'aggregate-trimming': {
-      kind: 'published',
-      description: 'The same flaw with no crash: the writer trims a diff that no kept copy has',
+      program: 'inc x y, r y | pass A',
+    }),
+    'aggregate-trimming': finding('diffs-kept', 'Theorem 2 with no crash: a diff goes that no kept copy has', {
       params: { ...TWO_PAGES, stamps: 'broadcast' },
       faults: { crashes: 0 },
-      ...breaks('diffs-kept'),
-    },
-    'checkpoint-anywhere': {
-      kind: 'published',
-      description: 'A checkpoint may fall after a write, before its interval ends',
+    }),
+    'checkpoint-anywhere': finding('replay-equivalence', 'A checkpoint may follow a write, before its interval ends', {
       params: { checkpointAt: 'anywhere' },
-      ...breaks('replay-equivalence'),
-    },
-    'replay-to-last-entry': {
-      kind: 'published',
-      description: 'Recovery is over when the acquire logs are used up',
+    }),
+    'replay-to-last-entry': finding('replay-equivalence', 'Recovery is over when the acquire logs are used up', {
       params: { replayEnd: 'last-entry', checkpoints: 0 },
-      ...breaks('replay-equivalence'),
-    },
-    'maximal-replay': {
-      kind: 'published',
-      description: 'The replay goes on from the logs for as long as it can',
+    }),
+    'maximal-replay': finding('homes-current', 'The replay goes on from the logs for as long as it can', {
       params: { replayEnd: 'maximal', nodes: 3, checkpoints: 0 },
-      ...breaks('homes-current'),
-    },
-    repaired: {
-      kind: 'repaired',
-      description: 'Theorem 2 and checkpoints anywhere, with one message of diffs for each home, and twins kept',
+    }),
+    repaired: repaired('Theorem 2 and checkpoints anywhere, with one message of diffs for each home, and twins kept', {
       params: { ...TWO_PAGES, diffMessages: 'per-home', checkpointAt: 'anywhere', keepTwin: true },
-      build: lazyGc({ programs: ['inc x y | r y'] }),
-    },
-    'latest-copy-only': {
-      kind: 'mutant',
-      description: 'A home keeps only its newest copy',
-      build: lazyGc({ Rules: LatestCopyOnly }),
-      ...breaks('base-kept'),
-    },
-    'trim-diffs-at-own-checkpoint': {
-      kind: 'mutant',
-      description: 'A writer drops the diffs from before its own checkpoint',
-      build: lazyGc({ Rules: TrimDiffsAtOwnCheckpoint }),
-      ...breaks('diffs-kept'),
-    },
-    'notice-trim-max': {
-      kind: 'mutant',
-      description: 'A notice goes once any one node has checkpointed past it',
+      program: 'inc x y | r y',
+    }),
+    'latest-copy-only': mutant(latestCopyOnly, 'base-kept', 'A home keeps only its newest copy'),
+    'trim-diffs-at-own-checkpoint': mutant(trimByOwnStamp, 'diffs-kept', 'A writer trims diffs by its own stamp'),
+    'notice-trim-max': mutant(noticeTrimMax, 'notices-kept', 'A notice goes once any node has checkpointed past it', {
       params: { nodes: 3, stamps: 'broadcast' },
       faults: { crashes: 0 },
-      build: lazyGc({ Rules: NoticeTrimMax }),
-      ...breaks('notices-kept'),
-    },
-    'no-acquire-mirror': {
-      kind: 'mutant',
-      description: 'Only the granter logs an acquire',
+    }),
+    'no-acquire-mirror': mutant({ Rules: NoAcquireMirror }, 'acquires-kept', 'Only the granter logs an acquire', {
       params: { checkpoints: 0 },
-      build: lazyGc({ Rules: NoAcquireMirror }),
-      ...breaks('acquires-kept'),
-    },
-    'advertise-before-stable': {
-      kind: 'mutant',
-      description: 'A stamp goes out before its checkpoint is written',
+    }),
+    'advertise-before-stable': mutant({ Rules: EarlyStamp }, 'notices-kept', 'A stamp goes out before its checkpoint', {
       params: { stamps: 'broadcast' },
-      build: lazyGc({ Rules: AdvertiseBeforeStable }),
-      ...breaks('notices-kept'),
-    },
-    'volatile-locks': {
-      kind: 'mutant',
-      description: "The model's lock oracle is taken away, and nothing replaces it",
+    }),
+    'volatile-locks': mutant({}, 'deadlock', "The model's lock oracle goes, and nothing repeats a lost request", {
       params: { lockState: 'volatile', checkpoints: 0 },
-      ...breaks('deadlock'),
-    },
-    'both-crash': {
-      kind: 'beyond-assumptions',
-      description: 'Granter and acquirer crash together',
+    }),
+    'both-crash': beyond('replay-equivalence', 'Granter and acquirer crash together', {
       params: { checkpoints: 0 },
-      build: lazyGc({ powerCut: true }),
-      ...breaks('replay-equivalence'),
-    },
-    'tick-only-if-dirty': {
-      kind: 'beyond-assumptions',
-      description: 'A synchronisation ends an interval only if it follows a write',
+      rules: { powerCut: true },
+    }),
+    'tick-only-if-dirty': beyond('replay-equivalence', 'A synchronisation ends an interval only after a write', {
       params: { tick: 'only-if-dirty', checkpoints: 0 },
-      ...breaks('replay-equivalence'),
-    },
-  },
+    }),
+  }),
 });

@@ -9,26 +9,19 @@ import {
   mutualExclusion,
   noOrphans,
   replayEquivalence,
-  sometimes,
   surviving,
   survivorsNeverRollBack,
-  type Faults,
-  type Property,
-  type World,
 } from '../../../checker/index.js';
-import { atMost, formatVector, zeroVector, type Vector } from '../../shared/vector.js';
-import { messageCosts } from '../base-hlrc/costs.js';
-import { finalValues, mismatch } from '../base-hlrc/final-values.js';
-import { intervalsOf, remoteAcquires } from '../base-hlrc/intervals.js';
-import type { Notice } from '../base-hlrc/pages.js';
-import type { Placement } from '../base-hlrc/types.js';
+import type { Faults, Property, World } from '../../../checker/index.js';
+import { atMost, formatVector } from '../../../checker/kit/index.js';
+import { areCurrent } from '../base/final-values.js';
+import { grantersOf, intervalsOf, messageCosts } from '../base/hlrc/intervals.js';
+import type { Placement } from '../base/hlrc/types.js';
+import { hasNotice, type Notice, type Words } from '../base/pages.js';
+import { stampOf } from './collection.js';
 import type { Logger, Params } from './types.js';
 
 type End = World<Logger>;
-
-function stampOf(world: End, id: string): Vector {
-  return world.node(id).disk.checkpoint?.time ?? zeroVector(world.nodes.length);
-}
 
 /** A notice for each page written in each closed interval. */
 function writesOf(world: End, { ids, memory }: Placement): Notice[] {
@@ -40,32 +33,27 @@ function writesOf(world: End, { ids, memory }: Placement): Notice[] {
   );
 }
 
-function holds(log: readonly Notice[], { writer, interval, page }: Notice): boolean {
-  return log.some((entry) => entry.writer === writer && entry.interval === interval && entry.page === page);
-}
-
 /** Lemma 2. */
 function noticesKept(world: End, placement: Placement): true | string {
   for (const write of writesOf(world, placement)) {
     const { id, state } = world.nodes[write.writer];
-    const needy = placement.ids.find((other) => other !== id && stampOf(world, other)[write.writer] < write.interval);
-    if (needy && !holds(state.notices, write))
-      return `${id} dropped its notice for interval ${write.interval}, which a replay of ${needy} may need.`;
+    const needy = world.nodes.find((other) => other.id !== id && stampOf(other)[write.writer] < write.interval);
+    if (needy && !hasNotice(state.notices, write))
+      return `${id} dropped its notice for interval ${write.interval}, which a replay of ${needy.id} may need.`;
   }
   return true;
 }
 
 /** Lemma 3. */
-function acquiresKept(world: End, { ids, memory, managerOf, barrierManager }: Placement): true | string {
+function acquiresKept(world: End, placement: Placement): true | string {
+  const { ids, memory, barrierManager } = placement;
   const records = surviving(world.history);
-  const remote = remoteAcquires(records, managerOf);
+  const granters = grantersOf(records, placement);
   for (const [index, id] of ids.entries()) {
     const barrierPeers = id === barrierManager ? ids.filter((other) => other !== id) : [barrierManager];
     for (const [before, { end }] of intervalsOf(records[id], memory).entries()) {
-      if (before < stampOf(world, id)[index]) continue;
-      const granters =
-        end?.kind === 'arrive' ? barrierPeers : remote.filter(({ seen }) => seen === end).map(({ granter }) => granter);
-      for (const granter of granters) {
+      if (!end || before < stampOf(world.node(id))[index]) continue;
+      for (const granter of end.kind === 'arrive' ? barrierPeers : ids.filter((it) => it === granters.get(end))) {
         const logs = { [granter]: world.node(granter).state.sent[id], [id]: world.node(id).state.received[granter] };
         const lacking = Object.keys(logs).find((keeper) => !logs[keeper].some((time) => time[index] === before + 1));
         if (lacking) return `${lacking} has no entry for what ${id} got from ${granter} after interval ${before + 1}.`;
@@ -79,7 +67,7 @@ function acquiresKept(world: End, { ids, memory, managerOf, barrierManager }: Pl
 function baseKept(world: End, { ids, homeOf }: Placement): true | string {
   for (const [page, home] of Object.entries(homeOf)) {
     const [oldest] = world.node(home).disk.window[page];
-    const needy = ids.find((id) => id !== home && !atMost(oldest.bound, stampOf(world, id)));
+    const needy = ids.find((id) => id !== home && !atMost(oldest.bound, stampOf(world.node(id))));
     if (needy) return `The oldest copy of ${page} has ${formatVector(oldest.bound)}, above the stamp of ${needy}.`;
   }
   return true;
@@ -90,7 +78,7 @@ function diffsKept(world: End, placement: Placement): true | string {
   for (const write of writesOf(world, placement)) {
     const { id, state } = world.nodes[write.writer];
     const [oldest] = world.node(placement.homeOf[write.page]).disk.window[write.page];
-    if (oldest.version[write.writer] < write.interval && !holds(state.diffLog, write))
+    if (oldest.version[write.writer] < write.interval && !hasNotice(state.diffLog, write))
       return `${id}'s diff of ${write.page} for interval ${write.interval} is in neither its log nor the oldest copy.`;
   }
   return true;
@@ -98,15 +86,13 @@ function diffsKept(world: End, placement: Placement): true | string {
 
 /** No update is lost or applied twice, even one that no read would show. */
 function homesCurrent(world: End, { memory, homeOf }: Placement): true | string {
-  const expected = finalValues(Object.values(surviving(world.history)), memory);
-  for (const [page, home] of Object.entries(homeOf)) {
-    const wrong = mismatch(`The master copy of ${page}`, world.node(home).state.pages[page].data!, expected);
-    if (wrong) return wrong;
-  }
-  return true;
+  const master = (page: string): Words => world.node(homeOf[page]).state.pages[page].data!;
+  const copies = memory.pages.map((page) => ({ name: `The master copy of ${page}`, data: master(page) }));
+  return areCurrent(copies, world.history, memory);
 }
 
-export function claims(placement: Placement): Record<string, Property> {
+export function claims(params: Params, placement: Placement, { crashes }: Faults): Record<string, Property> {
+  const checkpoints = ({ nodes }: End): number => nodes.reduce((sum, { disk }) => sum + (disk.checkpoint?.id ?? 0), 0);
   return {
     'replay-equivalence': replayEquivalence(),
     'replay-has-base': assertion(),
@@ -119,13 +105,7 @@ export function claims(placement: Placement): Record<string, Property> {
     'acquires-kept': atEnd<Logger>((world) => acquiresKept(world, placement)),
     'base-kept': atEnd<Logger>((world) => baseKept(world, placement)),
     'diffs-kept': atEnd<Logger>((world) => diffsKept(world, placement)),
-  };
-}
-
-/** The abstract and §2: collection adds no message, and only a checkpoint adds to stable storage. */
-export function costs(params: Params, placement: Placement, { crashes }: Faults): Record<string, Property> {
-  const checkpoints = ({ nodes }: End): number => nodes.reduce((sum, { disk }) => sum + (disk.checkpoint?.id ?? 0), 0);
-  return {
+    // The abstract and §2: collection adds no message, and only a checkpoint adds to stable storage.
     'stable-write-cost': cost<Logger>({ stableWrites: (key) => key !== 'window', atMost: checkpoints }),
     ...(crashes === 0 && messageCosts(placement)),
     ...(params.stamps === 'piggyback' && {
@@ -135,16 +115,4 @@ export function costs(params: Params, placement: Placement, { crashes }: Faults)
       }),
     }),
   };
-}
-
-export function witnesses(
-  names: readonly string[],
-  { checkpoints }: Params,
-  { crashes }: Faults,
-): Record<string, Property> {
-  const needsCrash = ['acquire-replayed', 'diff-replayed', 'work-after-recovery', 'later-base-used'];
-  const needsCheckpoint = ['copy-collected', 'diff-trimmed', 'later-base-used'];
-  const possible = (name: string): boolean =>
-    (crashes > 0 || !needsCrash.includes(name)) && (checkpoints > 0 || !needsCheckpoint.includes(name));
-  return Object.fromEntries(names.filter(possible).map((name) => [name, sometimes()]));
 }

@@ -1,27 +1,23 @@
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Vector } from '../../shared/vector.js';
-import type { Diff, Notice, Words } from '../base-hlrc/pages.js';
-import type { HlrcParams, LockRequest, Message, Peer, State } from '../base-hlrc/types.js';
+import { param, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
+import { HLRC_PARAMS, type LockRequest, type Message, type Peer, type State } from '../base/hlrc/types.js';
+import type { Diff, Notice, Words } from '../base/pages.js';
+import { AUDIT } from '../base/workload.js';
 
-export interface Params extends HlrcParams {
-  /** The most that each node takes. */
-  checkpoints: number;
-  /** Theorem 1 or Theorem 2. */
-  management: 'per-page' | 'aggregate';
-  /** §5.1 leaves free how stamps spread. */
-  stamps: 'piggyback' | 'broadcast';
-  collect: 'eagerly' | 'at-checkpoints';
-  /** `after-sync`: only between a synchronisation and the next access. */
-  checkpointAt: 'after-sync' | 'anywhere';
-  /** Each program ends with a barrier and a read of every word. */
-  audit: boolean;
-  /** When the logs stop standing in for the other nodes. */
-  replayEnd: 'horizon' | 'last-entry' | 'maximal';
-  /** A repair: the home keeps a dirty page's twin for others to replay from, and not the page. */
-  keepTwin: boolean;
-  /** `durable`: each lock's owner and queue survive crashes. `volatile`: they come back from the checkpoint. */
-  lockState: 'durable' | 'volatile';
-}
+export const PARAMS = {
+  ...HLRC_PARAMS,
+  ...AUDIT,
+  checkpoints: param(1, 'The most checkpoints that each node takes'),
+  management: param('per-page', 'Copies are collected by Theorem 1, or by Theorem 2', ['per-page', 'aggregate']),
+  stamps: param('piggyback', 'How stamps spread, which §5.1 leaves free', ['piggyback', 'broadcast']),
+  collect: param('eagerly', 'Whether a node also collects whenever a stamp arrives', ['eagerly', 'at-checkpoints']),
+  checkpointAt: param('after-sync', 'Whether a checkpoint may also follow an access', ['after-sync', 'anywhere']),
+  replayEnd: param('horizon', 'When the logs stop standing in for the peers', ['horizon', 'last-entry', 'maximal']),
+  lockState: param('durable', "Whether a lock's owner and queue survive crashes", ['durable', 'volatile']),
+  keepTwin: param(false, "Repair: the home keeps a dirty page's twin for others to replay from, and not the page"),
+};
+
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** §4.3: `time` is diff.T. */
 export interface LoggedDiff extends Diff {
@@ -55,10 +51,8 @@ export interface Logs {
   seen: number;
 }
 
-export type Recovery =
-  | { phase: 'gathering'; awaited: string[]; diffs: LoggedDiff[]; horizon: number }
-  | { phase: 'replaying'; diffs: LoggedDiff[]; horizon: number }
-  | { phase: 'catching up' };
+export type Gathering = { phase: 'gathering'; awaited: string[]; diffs: LoggedDiff[]; horizon: number };
+export type Replay = { phase: 'replaying'; diffs: LoggedDiff[]; horizon: number };
 
 /** The write notice log is the node's own part of `notices`. */
 export interface LoggingState extends State {
@@ -71,44 +65,20 @@ export interface LoggingState extends State {
   floors: Record<string, number>;
   /** At the barrier's manager: the vector time of the last departure. */
   departure: Vector | null;
-  recovery: Recovery | null;
+  recovery: Gathering | Replay | { phase: 'catching up' } | null;
 }
 
-export interface Checkpoint extends Pick<
-  LoggingState,
-  | 'application'
-  | 'time'
-  | 'notices'
-  | 'pages'
-  | 'held'
-  | 'episode'
-  | 'diffLog'
-  | 'departure'
-  | 'tokens'
-  | 'successors'
-  | 'tails'
-> {
-  id: number;
-}
+export type Checkpoint = Partial<LoggingState> & { id: number };
 
-export interface LockQueue {
-  owner: string;
-  requests: LockRequest[];
-}
+export type NewMessage = Logs | { type: 'RECOVER'; stamp: Vector } | { type: 'BOUNDS' };
+export type LoggingMessage = (Message | NewMessage) & { bounds?: Bounds };
 
-export type LoggingMessage = (Message | Logs | { type: 'RECOVER'; stamp: Vector } | { type: 'BOUNDS' }) & {
-  bounds?: Bounds;
-};
-
-export interface Logger extends Omit<Peer, 'message'> {
+export interface Logger extends Peer<LoggingMessage> {
   state: LoggingState;
-  message: LoggingMessage;
-  disk: {
-    checkpoint: Checkpoint | null;
-    /** By page homed here: its copies, oldest first. */
-    window: Record<string, Copy[]>;
-  };
-  cells: Record<string, LockQueue>;
+  /** `window` has, for each page that is homed here, its copies, oldest first. */
+  disk: { checkpoint: Checkpoint | null; window: Record<string, Copy[]> };
+  /** The oracle's queue for each lock. */
+  cells: Record<string, { owner: string; requests: LockRequest[] }>;
 }
 
 export type LoggerNode = Node<Logger>;

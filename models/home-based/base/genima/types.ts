@@ -1,38 +1,36 @@
-import type { Node, NodeView } from '../../../checker/index.js';
-import type { Application, LockOperation, Memory } from '../../shared/lock-programs.js';
-import type { Vector } from '../../shared/vector.js';
-import type { Diff, Notice, Words } from '../base-hlrc/pages.js';
-import type { Size } from '../base-hlrc/types.js';
+import type { Node, NodeView } from '../../../../checker/index.js';
+import { param } from '../../../../checker/kit/index.js';
+import type { LockApplication, LockOperation, Memory, ParamsOf, Vector } from '../../../../checker/kit/index.js';
+import type { Diff, Notice, Words } from '../pages.js';
+import { AUDIT, SIZE } from '../workload.js';
 
-export interface ClusterParams extends Size {
-  /** One node has a second thread, T. */
-  sibling: boolean;
-  /** `one-each`: no node is the backup of two. */
-  backups: 'any' | 'one-each';
-  /** Every node starts with a valid copy of every page. */
-  warm: boolean;
-  /** Each program ends with a barrier and a read of every word. */
-  audit: boolean;
-  /** A node that suspects another stops it first. */
-  fencing: boolean;
-}
+export const CLUSTER_PARAMS = {
+  ...SIZE,
+  ...AUDIT,
+  sibling: param(false, 'One node has a second thread, T'),
+  backups: param('any', 'With `one-each`, no node is the backup of two', ['any', 'one-each']),
+  fencing: param(false, 'A node that suspects another stops it first'),
+  fences: param(true, 'Each stage of a release waits until the deposits of the one before have landed'),
+};
 
-export interface Homes {
-  primary: string;
-  secondary: string;
-}
+export type ClusterParams = ParamsOf<typeof CLUSTER_PARAMS>;
+
+/** With one node left, a page has no secondary home. */
+export type Homes = { primary: string; secondary?: string };
+
+export const idsOf = (homes: Homes): string[] => Object.values(homes).filter((id) => id !== undefined);
 
 export interface Placement {
   ids: readonly string[];
   memory: Memory;
-  homesOf: Readonly<Record<string, Homes>>;
+  homesOf: Readonly<Record<string, Required<Homes>>>;
   backupOf: Readonly<Record<string, string>>;
   /** By thread: the node that it starts on. A node's first thread has the node's name. */
   hostOf: Readonly<Record<string, string>>;
 }
 
 export interface Thread {
-  application: Application;
+  application: LockApplication;
   /** `releasing` and `arriving` wait for the node's diffs to land. */
   status: 'running' | 'releasing' | 'arriving' | 'at barrier';
   held: Set<string>;
@@ -61,12 +59,12 @@ export interface HomeCopy {
 }
 
 /** A write to one node's memory, which runs no code there. */
-export interface Deposit {
+export interface Deposit<Kind = string> {
   /** The name of the step in which it lands. */
   name: string;
   to: string;
   /** What it does. Each protocol has its own kinds. */
-  kind: string;
+  kind: Kind;
   page?: string;
   thread?: string;
 }
@@ -95,21 +93,14 @@ export interface State {
   releases: Release[];
 }
 
-export interface Lock {
-  holder: string | null;
-  /** The last releaser's vector time. */
-  time: Vector;
-}
-
-export interface Barrier {
-  /** By thread: how often it has arrived. */
-  arrivals: Record<string, number>;
-  time: Vector;
-}
-
 export interface Member {
   state: State;
-  cells: { barrier: Barrier } & Record<`lock ${string}`, Lock>;
+  cells: {
+    /** `time` is the last releaser's. */
+    [lock: `lock ${string}`]: { holder: string | null; time: Vector };
+    /** `arrivals` says how often each thread has arrived. */
+    barrier: { arrivals: Record<string, number>; time: Vector };
+  };
   operation: LockOperation;
 }
 

@@ -1,25 +1,16 @@
-import type { Node, NodeView } from '../../../checker/index.js';
-import type { Application, LockOperation, Memory } from '../../shared/lock-programs.js';
-import type { Vector } from '../../shared/vector.js';
-import type { Diff, Notice, Words } from './pages.js';
+import type { Node, NodeView, Place } from '../../../../checker/index.js';
+import { byKey, memoryOf, nodeIds, param } from '../../../../checker/kit/index.js';
+import type { LockApplication, LockOperation, Memory, ParamsOf, Vector } from '../../../../checker/kit/index.js';
+import type { Diff, Notice, Words } from '../pages.js';
+import { SIZE } from '../workload.js';
 
-/** The bounds of a workload of critical sections. */
-export interface Size {
-  nodes: number;
-  words: number;
-  pages: number;
-  locks: number;
-  /** The most critical sections of all nodes together. */
-  sections: number;
-}
+export const HLRC_PARAMS = {
+  ...SIZE,
+  tick: param('every-sync', 'Which synchronisations end an interval', ['every-sync', 'only-if-dirty']),
+  diffMessages: param('per-page', "How an interval's diffs are split into messages", ['per-page', 'per-home']),
+};
 
-export interface HlrcParams extends Size {
-  /** Whether every synchronisation ends an interval, or only one that follows a write. */
-  tick: 'every-sync' | 'only-if-dirty';
-  diffMessages: 'per-page' | 'per-home';
-  /** Every node starts with a valid copy of every page. Otherwise its first access misses. */
-  warm: boolean;
-}
+export type HlrcParams = ParamsOf<typeof HLRC_PARAMS>;
 
 export interface Placement {
   ids: readonly string[];
@@ -28,6 +19,16 @@ export interface Placement {
   /** By lock: its manager, which also has the token at first. */
   managerOf: Readonly<Record<string, string>>;
   barrierManager: string;
+}
+
+/** Every choice of homes and managers, up to renaming. A workload without barriers needs no choice of their manager. */
+export function placeHomes(params: HlrcParams, place: Place, barriers = true): Placement {
+  const ids = nodeIds(params.nodes);
+  const memory = memoryOf(params);
+  const homeOf = byKey(memory.pages, (page) => place.node(`home of ${page}`, ids));
+  const managerOf = byKey(memory.locks, (lock) => place.node(`manager of ${lock}`, ids));
+  const barrierManager = barriers ? place.node('manager of the barrier', ids) : ids[0];
+  return { ids, memory, homeOf, managerOf, barrierManager };
 }
 
 export interface Page {
@@ -47,7 +48,7 @@ export interface LockRequest {
 }
 
 export interface State {
-  application: Application;
+  application: LockApplication;
   waiting: 'page' | 'grant' | 'departure' | 'acknowledgements' | null;
   time: Vector;
   notices: Notice[];
@@ -72,7 +73,6 @@ export type Message =
   | { type: 'FORWARD'; lock: string; request: LockRequest }
   | { type: 'GRANT'; lock: string; time: Vector; notices: Notice[] }
   | { type: 'DIFFS'; diffs: Diff[] }
-  | { type: 'ACK' }
   | { type: 'FETCH'; page: string; need: Vector }
   | { type: 'PAGE'; page: string; data: Words }
   | { type: 'ARRIVE'; episode: number; time: Vector; notices: Notice[] }
@@ -80,19 +80,15 @@ export type Message =
 
 export type MessageOf<Type> = Extract<Message, { type: Type }>;
 
-export interface Peer {
+/** By default the messages are left open, so that a protocol with more of them can pass its nodes to these rules. */
+export interface Peer<Sent extends { type: string } = { type: string }> {
   state: State;
-  message: Message;
+  message: Sent;
   operation: LockOperation;
 }
 
-/** Leaves the messages open, so that a protocol with more of them can pass its nodes to the base's rules. */
-interface AnyPeer extends Omit<Peer, 'message'> {
-  message: { type: string };
-}
-
-export type PeerNode = Node<AnyPeer>;
-export type PeerView = NodeView<AnyPeer>;
-export type Handlers = {
-  [Type in Message['type']]?: (node: PeerNode, message: MessageOf<Type>, from: string) => void;
+export type PeerNode = Node<Peer>;
+export type PeerView = NodeView<Peer>;
+export type PeerHandlers = {
+  [Type in Message['type']]: (node: PeerNode, message: MessageOf<Type>, from: string) => void;
 };

@@ -1,6 +1,5 @@
-import type { Observed } from '../../../checker/index.js';
-import type { Memory } from '../../shared/lock-programs.js';
-import { byKey } from '../../shared/registers.js';
+import { surviving, type History, type Observed } from '../../../checker/index.js';
+import { byKey, type Memory } from '../../../checker/kit/index.js';
 import type { Words } from './pages.js';
 
 /**
@@ -23,8 +22,15 @@ export function finalValues(records: Iterable<readonly Observed[]>, { words, loc
   return byKey(words, (word) => writes.findLast(({ key }) => key === word)?.value ?? 0);
 }
 
-/** Says how a copy of some words differs from what they should hold. `copy` names it for that sentence. */
-export function mismatch(copy: string, data: Words, expected: Words): string | undefined {
-  const wrong = Object.keys(data).find((word) => data[word] !== expected[word]);
-  return wrong && `${copy} has ${wrong} = ${data[wrong]}, but the writes that count leave ${expected[wrong]}.`;
+/** Some words, with a name that can start a sentence. */
+export type NamedCopy = { name: string; data: Words };
+
+/** Whether these copies hold the last writes that survive. */
+export function areCurrent(copies: NamedCopy[], history: History, memory: Memory): true | string {
+  const expected = finalValues(Object.values(surviving(history)), memory);
+  for (const { name, data } of copies) {
+    const wrong = Object.keys(data).find((word) => data[word] !== expected[word]);
+    if (wrong) return `${name} has ${wrong} = ${data[wrong]}, but the writes that count leave ${expected[wrong]}.`;
+  }
+  return true;
 }

@@ -1,10 +1,10 @@
 // The nodes, services and workload that both dual-home protocols run on.
 
-import { defineRole, type Place, type Protocol } from '../../../checker/index.js';
-import { everyNode, lockWorkload, memoryOf, type LockWorkload } from '../../shared/lock-programs.js';
-import { byKey, nodeIds } from '../../shared/registers.js';
-import { zeroVector } from '../../shared/vector.js';
-import type { ClusterParams, Member, Placement } from './types.js';
+import type { BuildContext, Node, Place, Protocol, Role, World } from '../../../../checker/index.js';
+import { byKey, memoryOf, nodeIds, zeroVector, type LockWorkload } from '../../../../checker/kit/index.js';
+import type { NamedCopy } from '../final-values.js';
+import { increments } from '../workload.js';
+import { idsOf, type ClusterParams, type Homes, type Member, type Placement } from './types.js';
 
 const SIBLING = 'T';
 
@@ -34,33 +34,38 @@ export function placeCluster(params: ClusterParams, place: Place, symmetric = tr
   return { ids, memory, homesOf, backupOf, hostOf };
 }
 
-export interface Cluster extends Pick<Protocol, 'nodes' | 'history' | 'rollsBack'> {
-  workload: LockWorkload;
-  cells: Member['cells'];
-}
+type Cluster = Pick<Protocol, 'nodes' | 'history' | 'rollsBack'> & { workload: LockWorkload; cells: Member['cells'] };
 
-/** Without `programs`, all that the bounds allow. The sibling is a name with a program; its host takes its steps. */
-export function cluster(
+/** The sibling is a name with a program; its host takes its steps. The role's `notice` is for false suspicions alone. */
+export function cluster<T extends Member>(
   params: ClusterParams,
   { ids, memory, hostOf }: Placement,
-  role: Protocol['nodes'][string],
-  programs?: string[],
+  role: Role<T>,
+  { faults, programs }: BuildContext & { programs?: string[] },
 ): Cluster {
   const threads = Object.keys(hostOf);
   const time = zeroVector(ids.length);
-  const sibling = defineRole<{ state: null }>({ state: null, crashes: false });
+  const suspect = (node: Node<T>, about: string): void => {
+    if (!ids.includes(about)) node.wait();
+    if (params.fencing) node.kill(about);
+    else role.notice!(node, about);
+  };
+  const member = { ...role, notice: faults.suspicions > 0 ? suspect : undefined };
   return {
-    nodes: byKey(threads, (id) => (ids.includes(id) ? role : sibling)),
+    nodes: byKey(threads, (id) => (id === SIBLING ? { state: null, crashes: false } : member)),
     cells: {
       ...Object.fromEntries(memory.locks.map((lock) => [`lock ${lock}`, { holder: null, time }])),
       barrier: { arrivals: byKey(threads, () => 0), time },
     },
     history: true,
     rollsBack: true,
-    workload: lockWorkload(memory, {
-      size: params.sections,
-      kinds: ['read', 'increment', 'nested'],
-      programs: programs ?? [everyNode(threads.length, params.audit ? '*, audit' : '*')],
-    }),
+    workload: increments(params, threads.length, programs),
   };
+}
+
+/** Each home's copy of each page. */
+export function homeCopies(world: World<Member>, homesOf: Record<string, Homes>): NamedCopy[] {
+  return Object.entries(homesOf).flatMap(([page, homes]) =>
+    idsOf(homes).map((id) => ({ name: `${id}'s copy of ${page}`, data: world.node(id).state.homes[page].data })),
+  );
 }

@@ -1,8 +1,6 @@
 // Page contents, diffs and write notices, as all the home-based protocols have them.
 
-import { wordsOn, type Memory } from '../../shared/lock-programs.js';
-import { byKey } from '../../shared/registers.js';
-import type { Vector } from '../../shared/vector.js';
+import { byKey, wordsOn, type Memory, type Vector } from '../../../checker/kit/index.js';
 
 /** A page's contents, or the part of them that a diff holds. */
 export type Words = Record<string, number>;
@@ -30,10 +28,13 @@ function compareNotices(a: Notice, b: Notice): number {
   return a.writer - b.writer || a.interval - b.interval || a.page.localeCompare(b.page);
 }
 
+export function hasNotice(notices: readonly Notice[], notice: Notice): boolean {
+  return notices.some((other) => compareNotices(notice, other) === 0);
+}
+
 /** Sorted and without repeats, so that the order of learning leaves no mark on a state. */
 export function withNotices(known: readonly Notice[], more: readonly Notice[]): Notice[] {
-  const fresh = more.filter((notice) => known.every((other) => compareNotices(notice, other) !== 0));
-  return [...known, ...fresh].sort(compareNotices);
+  return [...known, ...more.filter((notice) => !hasNotice(known, notice))].sort(compareNotices);
 }
 
 /** Those whose intervals `upTo` covers and `after` does not. */
