@@ -16,6 +16,8 @@ export interface Channel {
   held: number;
 }
 
+export type Channels = Record<string, Channel>;
+
 export function byteAt(place: number, content: string): Byte {
   return `${place}:${content}`;
 }

@@ -1,25 +1,36 @@
 // The client application, which judges the service from the bytes that it gets and from nothing else.
 
-import { assertion, terminates, type Node, type Property, type Types } from '../../../checker/index.js';
+import { assertion, terminates, type Node, type Role } from '../../../checker/index.js';
 import { placeOf, type Byte } from './channel.js';
 import type { Service } from './service.js';
 
 export const CLIENT = 'client';
 
-export function deliver<T extends Types>(node: Node<T>, service: Service, received: Byte[], byte: Byte): void {
-  const due = received.length;
+export type Receiver = { state: { received: Byte[] } };
+
+/** What all three mechanisms promise to the client (§2.4.3, §2.4.4). */
+export const CLIENT_CLAIMS = {
+  'client-stream-exact': assertion(),
+  'replay-equivalence': assertion(),
+  progress: terminates(),
+};
+
+export const SESSION_CLAIMS = { ...CLIENT_CLAIMS, 'server-streams-exact': assertion(), 'log-sufficient': assertion() };
+
+export function deliver<T extends Receiver>(node: Node<T>, { replies }: Service, byte: Byte): void {
+  const { received } = node.state;
+  const [place, due] = [placeOf(byte), received.length];
   received.push(byte);
   node.assert(
     'client-stream-exact',
-    placeOf(byte) === due,
-    `The client got the server's byte ${placeOf(byte)} where byte ${due} was due.`,
+    place === due,
+    `The client got the server's byte ${place} where byte ${due} was due.`,
   );
+  const undisturbed = replies.map((reply) => reply.join(' ')).join(', or ');
   node.assert(
     'replay-equivalence',
-    service.replies.some((reply) => received.every((it, place) => it === reply[place])),
-    () =>
-      `The client got ${received.join(' ')}, but one run of the server gives ` +
-      `${service.replies.map((reply) => reply.join(' ')).join(', or ')}.`,
+    replies.some((reply) => received.every((it, index) => it === reply[index])),
+    `The client got ${received.join(' ')}, but one run of the server gives ${undisturbed}.`,
   );
 }
 
@@ -27,13 +38,7 @@ export function isServed(service: Service, received: readonly Byte[]): boolean {
   return received.length >= service.replies[0].length;
 }
 
-/** What all three mechanisms promise of a session (§2.4.3, §2.4.4). */
-export function sessionClaims(): Record<string, Property> {
-  return {
-    'client-stream-exact': assertion(),
-    'server-streams-exact': assertion(),
-    'replay-equivalence': assertion(),
-    'log-sufficient': assertion(),
-    progress: terminates(),
-  };
+/** A client on an ideal connection: the server delivers each byte in a joint step. */
+export function idealClient(service: Service): Role<Receiver> {
+  return { state: { received: [] }, done: ({ state }) => isServed(service, state.received), crashes: false };
 }

@@ -1,8 +1,9 @@
 // The rule of §2.4.4: a reader that is behind its writer gets a log, and a writer that is behind has its writes swallowed.
 
 import type { Node, Types } from '../../../checker/index.js';
-import { between, channel, type Byte, type Channel } from './channel.js';
-import type { Snapshot } from './processes.js';
+import { byKey } from '../../../checker/kit/index.js';
+import { between, channel, type Byte, type Channel, type Channels } from './channel.js';
+import type { Snapshot } from './snapshots.js';
 import { FROM_BACK_END, TO_BACK_END } from './programs.js';
 
 /** All that a new host needs of one channel. */
@@ -13,25 +14,17 @@ export interface Log {
   discard: number;
 }
 
-/** Takes `[from, to)` out of a buffer, which has to have it. */
-export function takeBytes<T extends Types>(
-  node: Node<T>,
-  name: string,
-  buffer: Channel,
-  from: number,
-  to: number,
-): Byte[] {
-  const bytes = between(buffer, from, to);
+export type Logs = Record<string, Log>;
+
+/** Takes `[lsr, lsw)` out of a channel's buffer, which has to have it. */
+export function logOf<T extends Types>(node: Node<T>, name: string, buffer: Channel, lsr: number, lsw: number): Log {
+  const bytes = between(buffer, lsr, lsw);
   node.assert(
     'log-sufficient',
-    bytes.length === Math.max(0, to - from),
-    `The new host needs the bytes [${from}, ${to}) of "${name}", and the old one has only ${bytes.length} of them.`,
+    bytes.length === Math.max(0, lsw - lsr),
+    `The new host needs the bytes [${lsr}, ${lsw}) of "${name}", and the old one has only ${bytes.length} of them.`,
   );
-  return bytes;
-}
-
-export function logOf<T extends Types>(node: Node<T>, name: string, buffer: Channel, lsr: number, lsw: number): Log {
-  return { lsr, bytes: takeBytes(node, name, buffer, lsr, lsw), discard: Math.max(0, lsr - lsw) };
+  return { lsr, bytes, discard: Math.max(0, lsr - lsw) };
 }
 
 /** Each pipe's name, with the `lsr` of its reader and the `lsw` of its writer. */
@@ -45,18 +38,11 @@ export function pipeMarks(snapshots: readonly Snapshot[]): [string, number, numb
   return pipes.flatMap(([name, reader, writer]) => (name in writer ? [[name, reader[name] ?? 0, writer[name]]] : []));
 }
 
-export function pipeLogs<T extends Types>(
-  node: Node<T>,
-  snapshots: readonly Snapshot[],
-  channels: Record<string, Channel>,
-): Record<string, Log> {
-  return Object.fromEntries(
-    pipeMarks(snapshots).map(([name, lsr, lsw]) => [name, logOf(node, name, channels[name], lsr, lsw)]),
-  );
+export function pipeLogs<T extends Types>(node: Node<T>, snapshots: Snapshot[], channels: Channels): Logs {
+  const logs = pipeMarks(snapshots).map(([name, lsr, lsw]) => [name, logOf(node, name, channels[name], lsr, lsw)]);
+  return Object.fromEntries(logs);
 }
 
-export function reinstate(logs: Record<string, Log>): Record<string, Channel> {
-  return Object.fromEntries(
-    Object.entries(logs).map(([name, { lsr, bytes, discard }]) => [name, channel(lsr, bytes, discard)]),
-  );
+export function reinstate(logs: Logs): Channels {
+  return byKey(Object.keys(logs), (name) => channel(logs[name].lsr, logs[name].bytes, logs[name].discard));
 }

@@ -1,5 +1,6 @@
 // Server programs as text, and all of them up to a size. `rw` echoes a byte; `gw|tp` relays a back end's coin toss.
 
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
 import { DOWN, serviceOf, UP, type Operation, type Service } from './service.js';
 
 export const TO_BACK_END = 'args';
@@ -16,11 +17,13 @@ const LETTERS: readonly Record<string, Operation>[] = [
   { g: { kind: 'read', channel: TO_BACK_END }, p: { kind: 'write', channel: FROM_BACK_END }, t: { kind: 'toss' } },
 ];
 
-export interface ProgramParams {
-  /** Programs, parted by commas. `all` stands for every program of up to `size` operations. */
-  programs: string;
-  size: number;
-}
+export const SESSION_PARAMS = {
+  programs: param('all', 'Server programs, parted by commas; `all` is every one of up to `size` operations'),
+  size: param(3, 'The most operations of a program in `all`', { min: 1 }),
+  recipe: param('held-output', 'How a toss is kept from the outside (§2.6.1)', ['held-output', 'value-in-snapshot']),
+};
+
+export type SessionParams = ParamsOf<typeof SESSION_PARAMS>;
 
 export function parseProgram(text: string): Service {
   if (!/^[rwgpt]+(\|[gpt]+)?$/.test(text))
@@ -38,7 +41,7 @@ function serviceOfText(text: string): Service {
   return serviceOf(text.split('|').map((word, process) => Array.from(word, (letter) => LETTERS[process][letter])));
 }
 
-export function programsOf({ programs, size }: ProgramParams): string[] {
+export function programsOf({ programs, size }: SessionParams): string[] {
   const named = programs.split(',').map((text) => text.trim());
   return [...new Set(named.flatMap((text) => (text === 'all' ? allPrograms(size) : [text])))];
 }

@@ -7,13 +7,11 @@ import { byteAt, contentOf, type Byte } from './channel.js';
 export const UP = 'up';
 export const DOWN = 'down';
 
-export type Operation =
-  | { kind: 'read' | 'write'; channel: string }
-  /** A nondeterministic system call. */
-  | { kind: 'toss' }
-  /** A call to something outside the host, such as a database. */
-  | { kind: 'call'; name: string; results: readonly string[] }
-  | { kind: 'export' };
+/** A call to something outside the host, such as a database. */
+export type Call = { kind: 'call'; name: string; results: readonly string[] };
+
+/** A toss is a nondeterministic system call. */
+export type Operation = { kind: 'read' | 'write'; channel: string } | { kind: 'toss' } | Call | { kind: 'export' };
 
 export type Script = readonly Operation[];
 

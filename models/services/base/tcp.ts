@@ -1,9 +1,10 @@
 // A small TCP: one byte a segment, cumulative and delayed acknowledgements, and retransmission from the oldest byte.
 
 import type { Node, Types } from '../../../checker/index.js';
-import { canRead, endOf, freeBelow, read, write, type Byte, type Channel } from './channel.js';
+import { canRead, channel, endOf, freeBelow, read, write, type Byte, type Channel } from './channel.js';
+import { deliver, isServed, type Receiver } from './client.js';
 import type { Processes, Session, SessionAction } from './processes.js';
-import { DOWN, UP } from './service.js';
+import { DOWN, UP, type Service } from './service.js';
 
 export interface Segment {
   type: 'SEGMENT';
@@ -33,21 +34,26 @@ export interface ConnectedSession extends Session {
   control: Control;
 }
 
-export function newControl(): Control {
-  return { max: 0, ack: 0, owesAck: false, narrow: false };
+export const newControl = (): Control => ({ max: 0, ack: 0, owesAck: false, narrow: false });
+
+export type TcpClient = Receiver & { state: { socket: Socket } };
+
+/** What the client has to send is in its buffer from the start: only its transmission can be seen. */
+export function clientSocket(unsent: readonly Byte[]): Socket {
+  return { outgoing: channel(0, unsent), incoming: channel(), control: newControl() };
 }
 
 export function serverSocket({ channels, control }: ConnectedSession): Socket {
   return { outgoing: channels[DOWN], incoming: channels[UP], control };
 }
 
-export function isAllAcknowledged({ outgoing }: Socket): boolean {
-  return outgoing.bytes.length === 0;
+export function isClientDone(service: Service, { received, socket }: TcpClient['state']): boolean {
+  return isServed(service, received) && socket.outgoing.bytes.length === 0;
 }
 
 /** Whether a server has nothing left to do for its client. */
-export function isOver<T extends Types, S extends ConnectedSession>(processes: Processes<T, S>, session: S): boolean {
-  return processes.isFinished(session) && isAllAcknowledged(serverSocket(session));
+export function isOver<T extends Types>(processes: Processes<T>, session: Session | null): boolean {
+  return !session || (processes.isFinished(session) && session.channels[DOWN].bytes.length === 0);
 }
 
 /** Data out of order is dropped. So is a segment that acknowledges what was never sent (§3.6.5). */
@@ -66,12 +72,13 @@ export function receiveSegment({ outgoing, incoming, control }: Socket, segment:
   else if (data) control.owesAck = true;
 }
 
-/** The client's application reads each byte as it comes, and keeps no log. */
-export function drain({ incoming }: Socket): Byte[] {
-  const bytes = [...incoming.bytes];
-  incoming.read = endOf(incoming);
+/** The client's application reads each byte as it comes, and keeps no log. Returns whether there was one. */
+export function drain<T extends TcpClient>(node: Node<T>, service: Service): boolean {
+  const { incoming } = node.state.socket;
+  if (!canRead(incoming)) return false;
+  deliver(node, service, read(incoming));
   freeBelow(incoming, incoming.read);
-  return bytes;
+  return true;
 }
 
 function acknowledgement({ incoming, control }: Socket): Segment {
@@ -87,43 +94,36 @@ function nextSegment(socket: Socket): Segment {
   return { ...acknowledgement(socket), data };
 }
 
-export interface Endpoint<T extends Types, S> {
-  socket(owner: S): Socket;
-  send(node: Node<T>, owner: S, segment: Segment): void;
-  /** By default it may. */
-  maySendData?(owner: S): boolean;
-}
-
-export function tcpActions<T extends Types, S>(endpoint: Endpoint<T, S>): Record<string, SessionAction<T, S>> {
-  const maySendData = (owner: S): boolean => endpoint.maySendData?.(owner) ?? true;
+export function tcpActions<T extends Types, S>(
+  socketOf: (owner: S) => Socket,
+  send: (node: Node<T>, segment: Segment, owner: S) => void,
+  maySendData: (owner: S) => boolean = () => true,
+): Record<string, SessionAction<T, S>> {
   return {
     transmit: {
       when(owner) {
-        const { outgoing, control } = endpoint.socket(owner);
+        const { outgoing, control } = socketOf(owner);
         return maySendData(owner) && canRead(outgoing) && (!control.narrow || outgoing.read === outgoing.first);
       },
-      run: (node, owner) => endpoint.send(node, owner, nextSegment(endpoint.socket(owner))),
+      run: (node, owner) => send(node, nextSegment(socketOf(owner)), owner),
     },
     acknowledge: {
       when(owner) {
-        const { incoming, control } = endpoint.socket(owner);
+        const { incoming, control } = socketOf(owner);
         return control.owesAck || control.ack < endOf(incoming);
       },
-      run: (node, owner) => endpoint.send(node, owner, acknowledgement(endpoint.socket(owner))),
+      run: (node, owner) => send(node, acknowledgement(socketOf(owner)), owner),
     },
     // An early timeout only repeats a segment, which the budget of duplicates covers.
     retransmit: {
       idle: true,
       fairness: 'strong',
-      when(owner) {
-        const { outgoing } = endpoint.socket(owner);
-        return maySendData(owner) && outgoing.first < outgoing.read;
-      },
+      when: (owner) => maySendData(owner) && socketOf(owner).outgoing.first < socketOf(owner).outgoing.read,
       run(node, owner) {
-        const socket = endpoint.socket(owner);
+        const socket = socketOf(owner);
         socket.outgoing.read = socket.outgoing.first;
         socket.control.narrow = true;
-        endpoint.send(node, owner, nextSegment(socket));
+        send(node, nextSegment(socket), owner);
       },
     },
   };

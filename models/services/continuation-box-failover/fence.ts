@@ -1,7 +1,8 @@
 // Remote OS locking (§3.5.1, §3.9.1). Most kernel calls are one step that includes the test of the lock. Two kinds can
 // straddle a request: an export, and the call of the entrant, a thread that takes the steps of its entry one by one.
 
-import type { Action, Node, NodeView } from '../../../checker/index.js';
+import type { Node, NodeView } from '../../../checker/index.js';
+import type { Actions } from '../../../checker/kit/index.js';
 import type { Lock, Params, Server } from './types.js';
 
 type Memory = Server['disk'];
@@ -22,7 +23,10 @@ function change(node: Node<Server>, words: Partial<Lock>): void {
 }
 
 export class Fence {
-  constructor(readonly params: Params) {}
+  constructor(
+    readonly params: Params,
+    readonly maySuspectFalsely: boolean,
+  ) {}
 
   /** The target: whether a new call may run. */
   admits(memory: Memory): boolean {
@@ -40,15 +44,16 @@ export class Fence {
   }
 
   /** The target's side of the handshake. Only a live target has a use for an entrant. */
-  actions(maySuspectFalsely: boolean): Record<string, Action<Server>> {
+  actions(): Actions<Server> {
     const { fence, countFirst } = this.params;
     if (fence === 'ideal') return {};
     const first = fence === 'giant-lock' ? 'inside' : countFirst ? 'counted' : 'tested';
     const isHalfway = ({ entrant }: Lock): boolean => entrant === 'counted' || entrant === 'tested';
+    const isFree = ({ requested, entrant }: Lock): boolean => !requested && !entrant;
     return {
       'begin to enter the kernel': {
         optional: true,
-        when: ({ disk }) => maySuspectFalsely && !disk.lock.requested && !disk.lock.entrant && this.admits(disk),
+        when: ({ disk }) => this.maySuspectFalsely && isFree(disk.lock) && this.admits(disk),
         run: (node) => change(node, { entrant: first }),
       },
       'finish entering': {
@@ -76,13 +81,14 @@ export class Fence {
   }
 
   /** The monitor: a remote read, or a timeout. */
-  isAcquired(node: NodeView<Server>, target: string): boolean {
+  protected isAcquired(node: NodeView<Server>, target: string): boolean {
     const { up, disk } = node.peek(target);
     if (!up || this.params.earlyTimeout) return true;
     return this.params.fence === 'giant-lock' ? disk.lock.granted : !isOccupied(disk);
   }
 
-  noteAcquired(node: Node<Server>, target: string): void {
+  acquire(node: Node<Server>, target: string): void {
+    if (!this.isAcquired(node, target)) node.wait();
     if (!node.isUp(target)) return;
     node.reach('live-target-frozen');
     node.at(target, (remote) => change(remote, { believedHeld: true }));

@@ -1,91 +1,94 @@
 // Sultan, "System Support for Service Availability, Remote Healing and Fault Tolerance Using Lazy State Propagation",
 // 2004, chapter 3.
 
-import { defineProtocol, type BuildContext, type Faults, type Protocol, type Variant } from '../../../checker/index.js';
-import { RECIPES } from '../base/processes.js';
-import { multiTier, type Rules as TierRules } from './multi-tier/protocol.js';
-import * as mutants from './mutants.js';
-import { singleTier, type Rules as ServerRules } from './single-tier.js';
-import type { Params } from './types.js';
+import type { Faults, Protocol } from '../../../checker/index.js';
+import { defineModel, nodeIds, replicas } from '../../../checker/kit/index.js';
+import { CLIENT } from '../base/client.js';
+import { Processes } from '../base/processes.js';
+import { parseProgram, programsOf } from '../base/programs.js';
+import { clientRole } from './client.js';
+import { Fence } from './fence.js';
+import { EXTRACTION, monitorActions } from './monitor.js';
+import { exportFirst, multiTier } from './multi-tier.js';
+import { exportLast, noDiscard, NoFence, noReceiveLog, oneBuffer, powerLoss, rewindMax } from './mutants.js';
+import { claims } from './properties.js';
+import { EXPORTS, serverRole } from './server.js';
+import { PARAMS, type Params, type Server } from './types.js';
 
-type Rules = ServerRules & TierRules;
-
-function buildWith(rules: Rules) {
-  return (params: Params, context: BuildContext): Protocol =>
-    params.tiers === 'multi'
-      ? multiTier(params.stickyRouting, context.faults, rules)
-      : singleTier(params, context, rules);
-}
-
-const SMALL = { programs: 'rw, ww, tw' };
 const HANG = { crashes: 1, suspicions: 0 };
+const TWO_HANGS = { crashes: 2, suspicions: 0 };
 const SUSPICION = { crashes: 0, suspicions: 1 };
-const MULTI = { tiers: 'multi' } as const;
+const ONCE = 'transactions-once';
 
-function reading(params: Partial<Params>, faults: Partial<Faults>, violates?: string): Variant<Params> {
-  const variant = { kind: 'published', params: { ...SMALL, ...params }, faults } as const;
-  return violates ? { ...variant, violates, properties: [violates] } : variant;
+/** Every variant but the first runs a few chosen programs. */
+function small(faults: Partial<Faults>, params?: Partial<Params>): { faults: typeof faults; params: typeof params } {
+  return { faults, params: { programs: 'rw, ww, tw', ...params } };
 }
 
-function mutant(rules: Rules, violates: string, faults = HANG, params: Partial<Params> = {}): Variant<Params> {
-  return { ...reading(params, faults, violates), kind: 'mutant', build: buildWith(rules) };
-}
+const MULTI = small(HANG, { tiers: 'multi' });
 
-export default defineProtocol<Params>({
+export default defineModel({
   name: 'continuation-box-failover',
   description: "A monitor freezes a hung server, reads its sessions from its memory, and continues its clients' TCP",
-  params: {
-    tiers: 'single',
-    programs: 'all',
-    size: 2,
-    servers: 2,
-    recipe: 'held-output',
-    reorder: false,
-    receivePolicy: 'acked-only',
-    rangeAsPrinted: false,
-    exports: 'two-buffer',
-    fence: 'giant-lock',
-    countFirst: true,
-    earlyTimeout: false,
-    tcpUpdate: 'atomic',
-    stickyRouting: true,
-  },
-  choices: {
-    tiers: ['single', 'multi'],
-    recipe: RECIPES,
-    receivePolicy: ['acked-only', 'greedy'],
-    exports: ['two-buffer', 'mark-and-drop'],
-    fence: ['ideal', 'giant-lock', 'drain'],
-    tcpUpdate: ['atomic', 'before-send', 'after-send'],
-  },
-  minimums: { size: 1, servers: 2 },
-  shrinks: ['servers'],
+  params: PARAMS,
+  defaults: { size: 2 },
   faults: { crashes: 1, suspicions: 1 },
-  build: buildWith({}),
-  variants: {
-    published: { kind: 'published' },
-    greedy: reading({ receivePolicy: 'greedy', fence: 'ideal' }, HANG),
-    'mark-and-drop': reading({ exports: 'mark-and-drop', programs: 'rw' }, {}),
-    drain: reading({ fence: 'drain', programs: 'rw' }, {}),
-    'two-failovers': reading({ servers: 3, programs: 'w, r' }, { crashes: 2, suspicions: 0 }),
-    'update-before-send': reading({ tcpUpdate: 'before-send' }, HANG),
-    'multi-tier': reading(MULTI, { crashes: 2, suspicions: 0 }),
-    'update-after-send': reading({ tcpUpdate: 'after-send' }, HANG, 'progress'),
-    'early-timeout': reading({ earlyTimeout: true }, SUSPICION, 'progress'),
-    'test-before-count': reading({ fence: 'drain', countFirst: false }, SUSPICION, 'progress'),
-    'range-as-printed': reading({ rangeAsPrinted: true, programs: 'wr' }, HANG, 'progress'),
-    'reissue-anywhere': reading({ ...MULTI, stickyRouting: false }, HANG, 'transactions-once'),
-    'rewind-max': mutant({ monitor: mutants.RewindMax }, 'progress'),
-    'one-snapshot-buffer': mutant({ exports: mutants.OneSnapshotBuffer }, 'snapshot-atomic'),
-    'no-replay-discard': mutant({ monitor: mutants.NoReplayDiscard }, 'client-stream-exact'),
-    'no-receive-log': mutant({ monitor: mutants.NoReceiveLog }, 'progress'),
-    'no-fence': mutant({ fence: mutants.NoFence }, 'fenced', SUSPICION),
-    'issue-before-export': mutant({ frontEnd: mutants.IssueBeforeExport }, 'transactions-once', HANG, MULTI),
-    'commit-before-export': mutant({ middleTier: mutants.CommitBeforeExport }, 'transactions-once', HANG, MULTI),
-    'power-loss': {
-      ...reading({}, HANG, 'progress'),
-      kind: 'beyond-assumptions',
-      build: buildWith({ monitor: mutants.PowerLoss }),
-    },
+  rules: { ...EXTRACTION, exports: EXPORTS, Fence, issue: exportFirst, commit: exportFirst },
+  build(params, { faults, place, rules }): Protocol {
+    if (params.tiers === 'multi') return multiTier(params.stickyRouting, faults, rules);
+    const service = parseProgram(place.pick('program', programsOf(params)));
+    const ids = nodeIds(params.servers, 'S');
+    const processes = new Processes<Server>(service, params.recipe, rules.exports[params.exports]);
+    const fence = new rules.Fence(params, faults.suspicions > 0);
+    const monitor = monitorActions(fence, ids, service.scripts, rules);
+    const servers = replicas(ids, (id) => serverRole(id, ids, { processes, fence, monitor }));
+    return {
+      nodes: { [CLIENT]: clientRole(service, ids[0]), ...servers },
+      cells: { address: ids[0] },
+      links: { order: params.reorder ? 'unordered' : 'fifo', faulty: ({ type }) => type === 'SEGMENT' },
+      crashes: { recovery: 'never', points: params.tcpUpdate === 'atomic' ? 'steps' : 'effects' },
+      properties: claims(params, faults, ids[0]),
+    };
   },
+  variants: ({ published, finding, mutant, beyond }) => ({
+    published: published('Two buffers, the giant lock, and acknowledged bytes only'),
+    greedy: published('All received bytes are fetched', small(HANG, { receivePolicy: 'greedy', fence: 'ideal' })),
+    'mark-and-drop': published('One buffer, with a mark', { params: { exports: 'mark-and-drop', programs: 'rw' } }),
+    drain: published('The lock is a flag and a count of threads', { params: { fence: 'drain', programs: 'rw' } }),
+    'two-failovers': published('Three servers, two of which hang', small(TWO_HANGS, { servers: 3, programs: 'w, r' })),
+    'update-before-send': published('A segment is recorded, and then sent', small(HANG, { tcpUpdate: 'before-send' })),
+    'multi-tier': published('The service of §3.6.7', { ...MULTI, faults: TWO_HANGS }),
+    'update-after-send': finding(
+      'progress',
+      'A segment is sent, then recorded',
+      small(HANG, { tcpUpdate: 'after-send' }),
+    ),
+    'early-timeout': finding(
+      'progress',
+      'The wait for the lock can end early',
+      small(SUSPICION, { earlyTimeout: true }),
+    ),
+    'test-before-count': finding(
+      'progress',
+      'With `drain`, a thread tests the flag before it counts itself',
+      small(SUSPICION, { fence: 'drain', countFirst: false }),
+    ),
+    'range-as-printed': finding('progress', 'The receive range is `[lsw, ack)`', {
+      params: { rangeAsPrinted: true, programs: 'wr' },
+      faults: HANG,
+    }),
+    'reissue-anywhere': finding(
+      ONCE,
+      'A reissue may go to either middle tier node',
+      small(HANG, { tiers: 'multi', stickyRouting: false }),
+    ),
+    'rewind-max': mutant(rewindMax, 'progress', '`MAX` goes back to `lsw`, which §3.6.5 warns of', small(HANG)),
+    'one-snapshot-buffer': mutant(oneBuffer, 'snapshot-atomic', 'One buffer, with no mark', small(HANG)),
+    'no-replay-discard': mutant(noDiscard, 'client-stream-exact', 'Repeated writes go through', small(HANG)),
+    'no-receive-log': mutant(noReceiveLog, 'progress', 'No received byte is fetched', small(HANG)),
+    'no-fence': mutant({ Fence: NoFence }, 'fenced', 'The target is not locked', small(SUSPICION)),
+    'issue-before-export': mutant({ issue: exportLast }, ONCE, 'The request is sent before its id is saved', MULTI),
+    'commit-before-export': mutant({ commit: exportLast }, ONCE, 'A transaction commits before its id is saved', MULTI),
+    'power-loss': beyond('progress', "A node's memory goes with it", { ...small(HANG), rules: powerLoss }),
+  }),
 });

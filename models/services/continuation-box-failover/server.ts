@@ -1,13 +1,26 @@
 // A server: its session lies in memory that outlasts a hang, and all that it does is kernel code behind the fence.
 
-import { copy, defineRole, type Action, type Node, type Role } from '../../../checker/index.js';
+import { copy, type Node, type Role } from '../../../checker/index.js';
+import { byKey, type Actions, type Handlers } from '../../../checker/kit/index.js';
 import { CLIENT } from '../base/client.js';
-import type { SessionAction } from '../base/processes.js';
-import { isOver, newControl, receiveSegment, serverSocket, tcpActions } from '../base/tcp.js';
-import type { ConnectedSession, Segment } from '../base/tcp.js';
+import { actionsOn, GOES_ON_EXPORTING, type Processes } from '../base/processes.js';
+import { fill, settleChannels, spareBuffer, switchBuffers, type Export } from '../base/snapshots.js';
+import { isOver, newControl, receiveSegment, serverSocket, tcpActions, type ConnectedSession } from '../base/tcp.js';
 import { UNLOCKED, type Fence } from './fence.js';
-import type { Monitor } from './monitor.js';
-import type { Server } from './types.js';
+import type { Params, Server } from './types.js';
+
+/** §3.6.4: the export that the paper favours, and the one that gives atomicity up. */
+export const EXPORTS: Record<Params['exports'], Export> = {
+  'two-buffer': [...fill(spareBuffer), switchBuffers, settleChannels],
+  'mark-and-drop': [
+    ...fill((process) => {
+      process.changing = true;
+      return process.snapshot;
+    }),
+    ({ process }) => delete process.changing,
+    settleChannels,
+  ],
+};
 
 function updateBox(node: Node<Server>, update: (box: ConnectedSession) => void): void {
   const box = copy(node.disk.box!);
@@ -15,60 +28,51 @@ function updateBox(node: Node<Server>, update: (box: ConnectedSession) => void):
   node.store('box', box);
 }
 
-function onBox({ when, run, optional, idle, fairness }: SessionAction<Server, ConnectedSession>): Action<Server> {
-  return {
-    optional,
-    idle,
-    fairness,
-    when: ({ disk }) => disk.box !== null && when(disk.box),
-    run: (node) => updateBox(node, (box) => run(node, box)),
-  };
-}
-
-function behind(fence: Fence, action: Action<Server>, continues = false): Action<Server> {
-  return {
-    ...action,
-    when: (node) => (continues || fence.admits(node.disk)) && action.when!(node),
+/** An export that has begun goes on whatever the lock says. */
+function behind(fence: Fence, actions: Actions<Server>): Actions<Server> {
+  return byKey(Object.keys(actions), (name) => ({
+    ...actions[name],
+    when: (node) => (name.endsWith(GOES_ON_EXPORTING) || fence.admits(node.disk)) && actions[name].when!(node),
     run(node) {
-      fence.pass(node, continues);
-      action.run(node);
+      fence.pass(node, name.endsWith(GOES_ON_EXPORTING));
+      actions[name].run(node);
     },
+  }));
+}
+
+export function serverRole(
+  id: string,
+  servers: string[],
+  { processes, fence, monitor }: { processes: Processes<Server>; fence: Fence; monitor: Actions<Server> },
+): Role<Server> {
+  const target: string | undefined = servers[servers.indexOf(id) - 1];
+  const isLast = id === servers.at(-1);
+  const tcp = tcpActions<Server, ConnectedSession>(serverSocket, (node, segment, box) => {
+    if (fence.params.tcpUpdate === 'before-send') node.store('box', copy(box));
+    node.send(CLIENT, segment);
+  });
+  const serving = actionsOn(({ disk }) => disk.box, { ...processes.actions<ConnectedSession>(), ...tcp }, updateBox);
+  // §3.4.1: a progress counter has stalled, or seems to have. Nobody watches the client or the last server.
+  const notice = (node: Node<Server>, about: string): void => {
+    if (!servers.slice(0, -1).includes(about)) node.wait();
+    if (about !== target || node.state.alerted) return;
+    node.state = { alerted: true, recovery: { target, next: 'request the lock' } };
   };
-}
-
-/** A locked host takes no interrupt, so its packets are lost. */
-function receive(fence: Fence, node: Node<Server>, segment: Segment): void {
-  if (fence.admits(node.disk)) {
-    fence.pass(node);
-    updateBox(node, (box) => receiveSegment(serverSocket(box), segment));
-  } else if (!node.disk.lock.requested) node.wait();
-}
-
-export function serverRole(monitor: Monitor, id: string, maySuspectFalsely: boolean): Role<Server> {
-  const { params, processes, fence, servers } = monitor;
-  const [isFirst, isLast] = [id === servers[0], id === servers.at(-1)];
-  const tcp = tcpActions<Server, ConnectedSession>({
-    socket: serverSocket,
-    send(node, box, segment) {
-      if (params.tcpUpdate === 'before-send') node.store('box', copy(box));
-      node.send(CLIENT, segment);
-    },
-  });
-  const actions: Record<string, Action<Server>> = isLast ? {} : fence.actions(maySuspectFalsely);
-  for (const [name, action] of Object.entries({ ...processes.actions(), ...tcp }))
-    actions[name] = behind(fence, onBox(action), action.continues);
-  if (!isFirst) for (const [name, action] of Object.entries(monitor.actions())) actions[name] = behind(fence, action);
-  return defineRole<Server>({
+  return {
     state: { recovery: null, alerted: false },
-    disk: { box: isFirst ? { ...processes.start(), control: newControl() } : null, lock: UNLOCKED },
-    actions,
-    on: { SEGMENT: (node, segment) => receive(fence, node, segment) },
-    // Nobody watches the client or the last server, and neither fails.
-    ...(!isFirst && {
-      notice: (node, about) => (servers.slice(0, -1).includes(about) ? monitor.suspect(node, about) : node.wait()),
-    }),
-    done: ({ state, disk }) =>
-      disk.lock.requested || (state.recovery === null && (!disk.box || isOver(processes, disk.box))),
+    disk: { box: target ? null : { ...processes.start(), control: newControl() }, lock: UNLOCKED },
+    actions: { ...(!isLast && fence.actions()), ...behind(fence, { ...serving, ...(target && monitor) }) },
+    on: {
+      // A locked host takes no interrupt, so its packets are lost.
+      SEGMENT(node, segment) {
+        if (fence.admits(node.disk)) {
+          fence.pass(node);
+          updateBox(node, (box) => receiveSegment(serverSocket(box), segment));
+        } else if (!node.disk.lock.requested) node.wait();
+      },
+    } satisfies Handlers<Server, Exclude<Server['message']['type'], 'RST'>>,
+    done: ({ state, disk }) => disk.lock.requested || (state.recovery === null && isOver(processes, disk.box)),
+    ...(target && { notice }),
     ...(isLast && { crashes: false }),
-  });
+  };
 }

@@ -1,17 +1,27 @@
-// State and messages of failover by Backdoors: Sultan, "System Support for Service Availability, Remote Healing and
-// Fault Tolerance Using Lazy State Propagation", 2004, chapter 3.
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import { SESSION_PARAMS } from '../base/programs.js';
+import type { Snapshot } from '../base/snapshots.js';
+import type { ConnectedSession, Segment, TcpClient } from '../base/tcp.js';
 
-import type { Byte } from '../base/channel.js';
-import type { Recipe, Snapshot } from '../base/processes.js';
-import type { ProgramParams } from '../base/programs.js';
-import type { ConnectedSession, Segment, Socket } from '../base/tcp.js';
+export const PARAMS = {
+  tiers: param('single', '`multi` is the service of §3.6.7, which heeds only `stickyRouting`', ['single', 'multi']),
+  ...SESSION_PARAMS,
+  servers: param(2, 'The servers, each the monitor of the one before', { min: 2, shrinks: true }),
+  reorder: param(false, 'Segments may overtake each other'),
+  receivePolicy: param('acked-only', 'Which received bytes the monitor fetches', ['acked-only', 'greedy']),
+  rangeAsPrinted: param(false, 'The receive range starts at `lsw`, as §3.6.5 prints it; its prose has `lsr`'),
+  exports: param('two-buffer', 'How an export copes with a hang inside it (§3.6.4)', ['two-buffer', 'mark-and-drop']),
+  fence: param('giant-lock', 'How the monitor locks its target (§3.9.1)', ['ideal', 'giant-lock', 'drain']),
+  countFirst: param(true, 'With `drain`: a thread counts itself before it tests the flag'),
+  earlyTimeout: param(false, "The monitor's wait for the lock can time out although the target is only slow"),
+  tcpUpdate: param('atomic', 'When TCP records a segment that it sends', ['atomic', 'before-send', 'after-send']),
+  stickyRouting: param(true, 'A reissued request goes to the middle tier node that had it, or to its successor'),
+};
 
-type Message = Segment | { type: 'RST' };
+export type Params = ParamsOf<typeof PARAMS>;
 
-/** The node that packets for the service's address reach. */
-interface Cells {
-  address: string;
-}
+/** `address` names the node that packets for the service's address reach. */
+type Network = { message: Segment | { type: 'RST' }; cells: { address: string } };
 
 /** The words of the remote OS lock (§3.9.1). */
 export interface Lock {
@@ -24,12 +34,7 @@ export interface Lock {
   believedHeld: boolean;
 }
 
-export interface ControlBlock {
-  una: number;
-  max: number;
-  next: number;
-  ack: number;
-}
+export type ControlBlock = { una: number; max: number; next: number; ack: number };
 
 /** A monitor's progress. It has one remote operation, or one local one, in each step. */
 export type Recovery = { target: string } & (
@@ -39,37 +44,10 @@ export type Recovery = { target: string } & (
   | { next: 'take over the address' }
 );
 
-export interface Server {
+export interface Server extends Network {
   state: { recovery: Recovery | null; alerted: boolean };
   /** Not a disk: the memory that a backdoor can still read when its host hangs (§3.5.1). */
   disk: { box: ConnectedSession | null; lock: Lock };
-  message: Message;
-  cells: Cells;
 }
 
-export interface Client {
-  state: { socket: Socket; received: Byte[]; reset: boolean };
-  message: Message;
-  cells: Cells;
-}
-
-export interface Params extends ProgramParams {
-  /** `multi` is the service of §3.6.7, which has only the parameter `stickyRouting`. */
-  tiers: 'single' | 'multi';
-  servers: number;
-  recipe: Recipe;
-  reorder: boolean;
-  receivePolicy: 'acked-only' | 'greedy';
-  /** §3.6.5 prints `lsw` as the lower end of the receive range, where its prose has the snapshot's read position. */
-  rangeAsPrinted: boolean;
-  exports: 'two-buffer' | 'mark-and-drop';
-  fence: 'ideal' | 'giant-lock' | 'drain';
-  /** With `drain`: a thread counts itself before it tests the flag. */
-  countFirst: boolean;
-  /** The monitor's wait for the lock can time out although the target is only slow. */
-  earlyTimeout: boolean;
-  /** When TCP records a segment that it sends in its control block. */
-  tcpUpdate: 'atomic' | 'before-send' | 'after-send';
-  /** A reissued request goes to the middle tier node that had it, or to the one that took over from it. */
-  stickyRouting: boolean;
-}
+export type Client = Network & TcpClient & { state: { reset: boolean } };

@@ -1,11 +1,25 @@
-// State and messages of Migratory TCP: Sultan, "System Support for Service Availability, Remote Healing and Fault
-// Tolerance Using Lazy State Propagation", 2004, §2.5. Each connection numbers its bytes afresh, from 0.
+// Each connection numbers its bytes afresh, from 0.
 
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
 import type { Byte } from '../base/channel.js';
-import type { Log } from '../base/logs.js';
-import type { Recipe, Snapshot } from '../base/processes.js';
-import type { ProgramParams } from '../base/programs.js';
+import type { Logs } from '../base/logs.js';
+import { SESSION_PARAMS } from '../base/programs.js';
+import type { Snapshot } from '../base/snapshots.js';
 import type { ConnectedSession, Segment, Socket } from '../base/tcp.js';
+
+export const PARAMS = {
+  ...SESSION_PARAMS,
+  servers: param(2, 'The number of servers', { min: 2, shrinks: true }),
+  migrations: param(1, 'The most attempts to migrate, successful or not', { shrinks: true }),
+  reorder: param(false, 'Segments between the client and a server may overtake each other'),
+  refusals: param(true, 'The new server may fail to allocate resources'),
+  givesUp: param(false, 'The client may give an attempt up by itself, as on a timeout'),
+  fixupRequired: param(true, 'Only a segment that carries the fixup completes the handshake'),
+  holdExports: param(true, "The origin's exports wait while its state is given out; the paper does not say"),
+  ackAfterHandshake: param(false, 'Repair: the new server acknowledges the state only when the handshake is complete'),
+};
+
+export type Params = ParamsOf<typeof PARAMS>;
 
 export const FIRST_SERVER = 'S1';
 
@@ -15,7 +29,7 @@ export type Connection = number;
 /** What the origin sends (§2.5.3). */
 export interface Transfer {
   snapshots: Snapshot[];
-  pipes: Record<string, Log>;
+  pipes: Logs;
   receiveLog: Byte[];
   sendLog: Byte[];
   discard: number;
@@ -36,8 +50,6 @@ export type Message = { connection: Connection } & (
   | { type: 'STATE_DROPPED' }
 );
 
-export type Tagged<Type extends Message['type']> = Extract<Message, { type: Type }>;
-
 export interface ClientEndpoint {
   server: string;
   connection: Connection;
@@ -52,10 +64,7 @@ export interface ClientEndpoint {
   delta: number | null;
 }
 
-export interface Client {
-  state: ClientEndpoint;
-  message: Message;
-}
+export type Client = { state: ClientEndpoint; message: Message };
 
 export interface ServerEndpoint extends ConnectedSession {
   connection: Connection;
@@ -63,38 +72,13 @@ export interface ServerEndpoint extends ConnectedSession {
   leavingFor: Set<Connection>;
 }
 
-/** A connection in SYN_RCVD. */
-export interface HalfOpen {
-  origin: string;
-  old: Connection;
-  transfer: Transfer | null;
-}
-
 export interface Server {
   state: {
     endpoint: ServerEndpoint | null;
-    halfOpen: Map<Connection, HalfOpen>;
+    /** The connections in SYN_RCVD. */
+    halfOpen: Map<Connection, { origin: string; old: Connection; transfer: Transfer | null }>;
     /** The newest connection that it has heard of, which tells a repeated SYN from a new one. */
     newest: Connection;
   };
   message: Message;
-}
-
-export interface Params extends ProgramParams {
-  servers: number;
-  /** Attempts, successful or not. */
-  migrations: number;
-  recipe: Recipe;
-  /** Segments between the client and a server may overtake each other. */
-  reorder: boolean;
-  /** The new server may fail to allocate resources. */
-  refusals: boolean;
-  /** The client may give an attempt up by itself, as on a timeout. */
-  givesUp: boolean;
-  /** Only a segment that carries the fixup completes the handshake. */
-  fixupRequired: boolean;
-  /** The origin's exports wait while its state is given out. The paper does not say. */
-  holdExports: boolean;
-  /** Repair: the new server acknowledges the state only when the handshake is complete. */
-  ackAfterHandshake: boolean;
 }

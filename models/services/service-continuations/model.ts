@@ -1,19 +1,21 @@
 // Sultan, "System Support for Service Availability, Remote Healing and Fault Tolerance Using Lazy State Propagation",
 // 2004, chapter 2.
 
-import { assertion, cost, defineProtocol, defineRole, sometimes } from '../../../checker/index.js';
-import type { BuildContext, Place, Property, Protocol, Variant } from '../../../checker/index.js';
-import { CLIENT, isServed, sessionClaims } from '../base/client.js';
-import { RECIPES } from '../base/processes.js';
+import { assertion, atEnd, cost, type Place } from '../../../checker/index.js';
+import { defineModel, nodeIds, replicas, sometimesIf } from '../../../checker/kit/index.js';
+import { CLIENT, idealClient, SESSION_CLAIMS } from '../base/client.js';
+import { logOf } from '../base/logs.js';
+import { Processes } from '../base/processes.js';
 import { parseProgram, programsOf } from '../base/programs.js';
-import * as mutants from './mutants.js';
-import { Continuations } from './rules.js';
-import { FIGURE_2_4, transactionClaims, TRANSACTIONS } from './transactions.js';
-import type { Client, Host, Params } from './types.js';
+import { LazyExport } from './lazy-export.js';
+import { noDiscard, noLog, NoOutputHold, OldMarks, OneBuffer, TrimOnRead, wholeBuffer } from './mutants.js';
+import { hostRole } from './rules.js';
+import { DatabaseProcesses, FIGURE_2_4, TRANSACTIONS, trueStatus } from './transactions.js';
+import { PARAMS, type Host } from './types.js';
 
 /** Every route up to renaming, so a session may also come back to a host. */
 function routeOf(place: Place, migrations: number): string[] {
-  const hosts = Array.from({ length: migrations + 1 }, (_, index) => `H${index + 1}`);
+  const hosts = nodeIds(migrations + 1, 'H');
   const route: string[] = [];
   for (const stop of hosts.keys()) {
     const elsewhere = hosts.filter((id) => id !== route.at(-1));
@@ -22,92 +24,66 @@ function routeOf(place: Place, migrations: number): string[] {
   return route;
 }
 
-function witnesses(programs: readonly string[], migrations: number): Record<string, Property> {
-  const writes = programs.some((text) => text === FIGURE_2_4 || text.includes('w'));
-  return {
-    ...(migrations > 0 &&
-      writes && { 'served-after-migration': sometimes(), 'log-moved': sometimes(), 'write-discarded': sometimes() }),
-    ...(migrations > 1 && writes && { 'migration-during-replay': sometimes() }),
-    ...(migrations > 0 && programs.includes(FIGURE_2_4) && { reconnected: sometimes() }),
-  };
-}
+const SMALL = { params: { programs: 'all, gwgw|tpp', size: 3, migrations: 1 } };
+const LAZY = { params: { ...SMALL.params, exports: 'lazy' } } as const;
+const [STREAMS, REPLAY] = ['server-streams-exact', 'replay-equivalence'];
 
-function buildWith(Rules: typeof Continuations) {
-  return (params: Params, { place }: BuildContext): Protocol<Host> => {
+export default defineModel({
+  name: 'service-continuations',
+  description: 'A session moves between hosts as uncoordinated snapshots, reconciled by logs of its byte streams',
+  params: PARAMS,
+  defaults: { programs: `${FIGURE_2_4}, all, gwgw|tpp, gggg|pppp`, size: 4 },
+  rules: { logOf, Eager: Processes<Host>, Lazy: LazyExport },
+  build(params, { place, rules }) {
     const programs = programsOf(params);
     const program = place.pick('program', programs);
-    const service = program === FIGURE_2_4 ? TRANSACTIONS : parseProgram(program);
+    // Figure 2.4 calls `export_state`, so it is eager in any case.
+    const processes =
+      program === FIGURE_2_4
+        ? new DatabaseProcesses(TRANSACTIONS, params.recipe)
+        : new (params.exports === 'lazy' ? rules.Lazy : rules.Eager)(parseProgram(program), params.recipe);
     const route = routeOf(place, params.migrations);
-    const host = new Rules(params, service, route).role();
-    const client = defineRole<Client>({
-      state: { received: [] },
-      done: ({ state }) => isServed(service, state.received),
-      crashes: false,
-    });
+    const writes = params.migrations > 0 && programs.some((text) => text === FIGURE_2_4 || text.includes('w'));
     return {
-      nodes: { [CLIENT]: client, ...Object.fromEntries(route.map((id) => [id, host])) },
+      nodes: { [CLIENT]: idealClient(processes.service), ...replicas(route, hostRole(params, route, processes, rules.logOf)) },
       cells: { database: {} },
       crashes: { recovery: 'never' },
       properties: {
-        ...sessionClaims(),
-        ...transactionClaims(),
+        ...SESSION_CLAIMS,
+        'transactions-once': assertion(),
+        'true-status': atEnd(trueStatus),
         'minimal-log': assertion(),
         // §2.3.1: nothing leaves a host until a migration, which takes the state and its acknowledgement.
         'lazy-transfer': cost<Host>({
           messages: true,
           atMost: (world) => 2 * Math.max(...route.map((id) => world.node(id).state.moves)),
         }),
-        ...witnesses(programs, params.migrations),
+        ...sometimesIf({
+          'served-after-migration': writes,
+          'log-moved': writes,
+          'write-discarded': writes,
+          'migration-during-replay': writes && params.migrations > 1,
+          reconnected: params.migrations > 0 && programs.includes(FIGURE_2_4),
+        }),
       },
     };
-  };
-}
-
-const SMALL = { programs: 'all, gwgw|tpp', size: 3, migrations: 1 };
-
-function mutant(Rules: typeof Continuations, violates: string, params: Partial<Params> = {}): Variant<Params, Host> {
-  return { kind: 'mutant', build: buildWith(Rules), violates, properties: [violates], params: { ...SMALL, ...params } };
-}
-
-export default defineProtocol<Params, Host>({
-  name: 'service-continuations',
-  description: 'A session moves between hosts as uncoordinated snapshots, reconciled by logs of its byte streams',
-  params: {
-    programs: `${FIGURE_2_4}, all, gwgw|tpp, gggg|pppp`,
-    size: 4,
-    migrations: 2,
-    recipe: 'held-output',
-    exports: 'eager',
-    cutOffAtTransfer: true,
   },
-  choices: { recipe: RECIPES, exports: ['eager', 'lazy'] },
-  minimums: { size: 1 },
-  shrinks: ['migrations'],
-  build: buildWith(Continuations),
-  variants: {
-    published: { kind: 'published' },
-    'late-export': {
-      kind: 'published',
-      description: 'The old processes go on until the state is acknowledged',
+  variants: ({ published, finding, mutant, beyond }) => ({
+    published: published('Eager export, and output that is held until the next snapshot'),
+    'late-export': finding('transactions-once', "Figure 2.4's old processes go on until the state is acknowledged", {
       params: { cutOffAtTransfer: false, programs: FIGURE_2_4 },
-      violates: 'transactions-once',
-      properties: ['transactions-once'],
-    },
-    'value-in-snapshot': { kind: 'published', params: { ...SMALL, recipe: 'value-in-snapshot' } },
-    'lazy-export': { kind: 'published', params: { ...SMALL, exports: 'lazy' } },
-    'no-log-transfer': mutant(mutants.NoLogTransfer, 'server-streams-exact'),
-    'no-write-discard': mutant(mutants.NoWriteDiscard, 'server-streams-exact'),
-    'whole-buffer': mutant(mutants.WholeBuffer, 'minimal-log'),
-    'trim-on-read': mutant(mutants.TrimOnRead, 'log-sufficient'),
-    'no-output-hold': mutant(mutants.NoOutputHold, 'replay-equivalence'),
-    'one-lazy-buffer': mutant(mutants.OneLazyBuffer, 'replay-equivalence', { exports: 'lazy' }),
-    'unrecorded-positions': mutant(mutants.UnrecordedPositions, 'server-streams-exact', { exports: 'lazy' }),
-    'host-crash': {
-      kind: 'beyond-assumptions',
-      params: SMALL,
-      faults: { crashes: 1 },
-      violates: 'progress',
-      properties: ['progress'],
-    },
-  },
+    }),
+    'value-in-snapshot': published('A toss is exported before it is written', {
+      params: { ...SMALL.params, recipe: 'value-in-snapshot' },
+    }),
+    'lazy-export': published('Two buffers, filled word by word', LAZY),
+    'no-log-transfer': mutant({ logOf: noLog }, STREAMS, 'No log moves', SMALL),
+    'no-write-discard': mutant({ logOf: noDiscard }, STREAMS, 'Repeated writes go through', SMALL),
+    'whole-buffer': mutant({ logOf: wholeBuffer }, 'minimal-log', 'Bytes from `lsw` on move too', SMALL),
+    'trim-on-read': mutant({ Eager: TrimOnRead }, 'log-sufficient', 'A read frees its byte', SMALL),
+    'no-output-hold': mutant({ Eager: NoOutputHold }, REPLAY, "A nondeterministic interval's writes go out", SMALL),
+    'one-lazy-buffer': mutant({ Lazy: OneBuffer }, REPLAY, 'The process overwrites its only buffer', LAZY),
+    'unrecorded-positions': mutant({ Lazy: OldMarks }, STREAMS, 'A lazy snapshot moves with the old positions', LAZY),
+    'host-crash': beyond('progress', 'A host stops', { ...SMALL, faults: { crashes: 1 } }),
+  }),
 });

@@ -1,18 +1,17 @@
-// State and messages of service continuations: Sultan, "System Support for Service Availability, Remote Healing and
-// Fault Tolerance Using Lazy State Propagation", 2004, §2.3 and §2.4.
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import type { Logs } from '../base/logs.js';
+import type { Session } from '../base/processes.js';
+import { SESSION_PARAMS } from '../base/programs.js';
+import type { Snapshot } from '../base/snapshots.js';
 
-import type { Byte } from '../base/channel.js';
-import type { Log } from '../base/logs.js';
-import type { Recipe, Session, Snapshot } from '../base/processes.js';
-import type { ProgramParams } from '../base/programs.js';
+export const PARAMS = {
+  ...SESSION_PARAMS,
+  migrations: param(2, 'The most migrations of the session', { shrinks: true }),
+  exports: param('eager', 'When the kernel ties a snapshot to the channels (§2.7)', ['eager', 'lazy']),
+  cutOffAtTransfer: param(true, "The old processes' calls fail once the state is collected, not once it is acknowledged"),
+};
 
-export interface State {
-  type: 'STATE';
-  snapshots: Snapshot[];
-  logs: Record<string, Log>;
-  /** Which migration this is, from 1. */
-  move: number;
-}
+export type Params = ParamsOf<typeof PARAMS>;
 
 export interface Host {
   state: {
@@ -26,19 +25,8 @@ export interface Host {
     /** Transactions whose commit is the next call of a process that has been cut off. */
     stranded: string[];
   };
-  message: State | { type: 'STATE_ACK' };
+  /** `move` says which migration this is, from 1. */
+  message: { type: 'STATE'; snapshots: Snapshot[]; logs: Logs; move: number } | { type: 'STATE_ACK' };
   /** `database` has an entry for each transaction that has asked to commit. */
   cells: { database: Record<string, { number: number; status: string } | undefined> };
-}
-
-export interface Client {
-  state: { received: Byte[] };
-}
-
-export interface Params extends ProgramParams {
-  migrations: number;
-  recipe: Recipe;
-  exports: 'eager' | 'lazy';
-  /** The old processes' calls fail from the moment at which the state is collected, not from its acknowledgement. */
-  cutOffAtTransfer: boolean;
 }
