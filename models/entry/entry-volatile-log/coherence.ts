@@ -1,23 +1,11 @@
 // Failure-free behaviour (§4.2): entry consistency over probable owners, and the logging that rides on it.
 
+import { match } from 'ts-pattern';
 import { copy } from '../../../checker/index.js';
-import { dueOperation, pointOf, processOf, samePoint, type Threads } from './threads.js';
-import type {
-  Coherence,
-  Dummy,
-  Grant,
-  Invalidate,
-  Invalidated,
-  LocalDependency,
-  LogEntry,
-  Mode,
-  Params,
-  Process,
-  Queued,
-  Reader,
-  RemoteDependency,
-  Request,
-} from './types.js';
+import { byKey, type Memory } from '../../../checker/kit/index.js';
+import { dueOperation, pointOf, processOf, runOn, samePoint } from './threads.js';
+import type { Coherence, Dummy, Grant, Invalidate, Invalidated, LocalDependency, LogEntry, Mode } from './types.js';
+import type { Params, Point, Process, Queued, Reader, RemoteDependency, Request } from './types.js';
 
 export function dummyOf({ object, mode, epAcq, localDep, version }: LocalDependency): Dummy {
   return { object, mode, epAcq, localDep, version };
@@ -25,6 +13,10 @@ export function dummyOf({ object, mode, epAcq, localDep, version }: LocalDepende
 
 export function readerOf({ epAcq, incarnation }: RemoteDependency): Reader {
   return { ...epAcq, incarnation };
+}
+
+export function newEntry(object: string, version: number, data: number, released: Point): LogEntry {
+  return { object, version, data, released, nextOwner: null, threadSet: [] };
 }
 
 export function lastEntry({ state }: Process, object: string): LogEntry | undefined {
@@ -35,7 +27,7 @@ export function lastEntry({ state }: Process, object: string): LogEntry | undefi
 export class FailureFree {
   constructor(
     readonly params: Params,
-    protected readonly threads: Threads,
+    private readonly memory: Memory,
   ) {}
 
   /** A thread's next acquire or release. */
@@ -64,14 +56,8 @@ export class FailureFree {
     const { waitObj } = node.state.threads[thread];
     if (!waitObj) return;
     const { object, mode } = waitObj;
-    const request: Request = {
-      type: 'REQUEST',
-      object,
-      mode,
-      epAcq: pointOf(node, thread),
-      incarnation: node.disk.incarnation,
-    };
-    this.send(node, node.state.objects[object].probOwner, request);
+    const acquisition = { object, mode, epAcq: pointOf(node, thread), incarnation: node.disk.incarnation };
+    this.send(node, node.state.objects[object].probOwner, { type: 'REQUEST', ...acquisition });
   }
 
   /** Step 1 of a local acquire. Its dependency stands for the dummy entry until a message takes that away. */
@@ -85,15 +71,8 @@ export class FailureFree {
   }
 
   /** The process has the object. The thread resumes once these readers have given up their copies. */
-  protected take(
-    node: Process,
-    thread: string,
-    object: string,
-    mode: Mode,
-    readers: readonly Reader[],
-    more: readonly string[] = [],
-  ): void {
-    const awaited: Record<string, Reader[]> = Object.fromEntries(more.map((id) => [id, []]));
+  protected take(node: Process, thread: string, object: string, mode: Mode, readers: Reader[], more?: string[]): void {
+    const awaited = byKey<Reader[]>(more ?? [], () => []);
     for (const reader of readers) (awaited[processOf(reader.thread)] ??= []).push(reader);
     delete awaited[node.id];
     node.state.threads[thread].waitObj = { object, mode, awaited };
@@ -109,13 +88,8 @@ export class FailureFree {
     const after = waitObj?.awaited?.[reader];
     if (!waitObj || !after) return;
     const { object } = waitObj;
-    this.send(node, reader, {
-      type: 'INVALIDATE',
-      object,
-      version: node.state.objects[object].version,
-      after,
-      writer: node.id,
-    });
+    const { version } = node.state.objects[object];
+    this.send(node, reader, { type: 'INVALIDATE', object, version, after, writer: node.id });
   }
 
   /** Step 4: a write release logs the new version in the producer's memory. */
@@ -123,16 +97,9 @@ export class FailureFree {
     const state = node.state.objects[object];
     const released = pointOf(node, thread);
     if (state.probOwner === node.id) state.epDep = { ...released, release: true };
-    if (state.holders[thread] === 'write')
-      node.state.log.push({
-        object,
-        version: ++state.version,
-        data: state.data,
-        released,
-        nextOwner: null,
-        threadSet: [],
-      });
-    this.threads.leave(node, thread, object);
+    if (state.holders[thread] === 'write') node.state.log.push(newEntry(object, ++state.version, state.data, released));
+    delete state.holders[thread];
+    runOn(node, thread, { kind: 'release', lock: object }, this.memory);
   }
 
   /** Concurrent read, exclusive write. A thread that is about to resume counts as a holder. */
@@ -163,9 +130,11 @@ export class FailureFree {
   receive(node: Process, received: Coherence, from: string): void {
     const { dummies = [], ...message } = copy(received);
     this.keepDummies(node, dummies);
-    if (message.type === 'GRANT') this.onGrant(node, message);
-    else if (message.type === 'INVALIDATED') this.onInvalidated(node, message, from);
-    else node.state.queue.push(message);
+    match(message)
+      .with({ type: 'REQUEST' }, { type: 'INVALIDATE' }, (queued) => node.state.queue.push(queued))
+      .with({ type: 'GRANT' }, (grant) => this.onGrant(node, grant))
+      .with({ type: 'INVALIDATED' }, (answer) => this.onInvalidated(node, answer, from))
+      .exhaustive();
     this.settle(node);
   }
 
@@ -179,9 +148,12 @@ export class FailureFree {
     for (const [thread, state] of Object.entries(node.state.threads)) {
       const { waitObj } = state;
       if (!waitObj?.awaited || Object.keys(waitObj.awaited).length > 0) continue;
-      if (waitObj.mode === 'write' && Object.keys(node.state.objects[waitObj.object].holders).length > 0) continue;
+      const { object: lock, mode } = waitObj;
+      const { holders } = node.state.objects[lock];
+      if (mode === 'write' && Object.keys(holders).length > 0) continue;
       state.waitObj = null;
-      this.threads.enter(node, thread, waitObj.object, waitObj.mode);
+      holders[thread] = mode;
+      runOn(node, thread, { kind: 'acquire', lock, ...(mode === 'read' && { shared: true }) }, this.memory);
     }
     node.state.queue = node.state.queue.filter((message) => !this.serve(node, message));
   }
@@ -207,22 +179,17 @@ export class FailureFree {
     if (!entry || !this.isFreeFor(node, object, mode)) return false;
 
     const dependency = { object, mode, epAcq, epPrd: pointOf(node, entry.released.thread), incarnation };
-    const { data, version, copySet } = state;
+    const { data, version } = state;
+    const copySet = mode === 'write' ? state.copySet : [];
     entry.threadSet.push(dependency);
-    if (mode === 'read') state.copySet = [...copySet, readerOf(dependency)];
+    if (mode === 'read') state.copySet = [...state.copySet, readerOf(dependency)];
     else {
       Object.assign(state, { probOwner: requester, valid: false, copySet: [], epDep: null });
       entry.nextOwner = requester;
     }
     node.atomically(() => {
       node.setCell(epAcq.thread, { incarnation, lt: epAcq.lt });
-      this.send(node, requester, {
-        type: 'GRANT',
-        ...dependency,
-        data,
-        version,
-        copySet: mode === 'write' ? copySet : [],
-      });
+      this.send(node, requester, { type: 'GRANT', ...dependency, data, version, copySet });
     });
     return true;
   }

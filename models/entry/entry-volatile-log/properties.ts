@@ -1,19 +1,9 @@
 // What the paper claims.
 
-import {
-  assertion,
-  consistency,
-  mutualExclusion,
-  noOrphans,
-  replayEquivalence,
-  survivorsNeverRollBack,
-  terminates,
-  type Faults,
-  type HistoryProperty,
-  type Property,
-} from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import type { Memory } from '../../shared/lock-programs.js';
+import { assertion, consistency, mutualExclusion, noOrphans, replayEquivalence } from '../../../checker/index.js';
+import { survivorsNeverRollBack, terminates } from '../../../checker/index.js';
+import type { Faults, HistoryProperty, Property } from '../../../checker/index.js';
+import { sometimesIf, type Memory } from '../../../checker/kit/index.js';
 import type { Params } from './types.js';
 
 export function claims(params: Params, { crashes }: Faults, { lockOf }: Memory): Record<string, Property> {
@@ -49,7 +39,7 @@ function unlessAborted(property: HistoryProperty): HistoryProperty {
 function witnesses({ pattern, sections, checkpoints, overlap }: Params, crashes: number): Record<string, Property> {
   if (pattern !== '' || sections < 2) return {};
   const recovers = crashes > 0;
-  const possible = {
+  return sometimesIf({
     'copy-is-invalidated': true,
     'version-is-replayed': recovers,
     'dummy-is-replayed': recovers,
@@ -57,6 +47,5 @@ function witnesses({ pattern, sections, checkpoints, overlap }: Params, crashes:
     'checkpoint-is-restored': recovers && checkpoints > 0,
     'garbage-is-collected': recovers && checkpoints > 0,
     'application-is-aborted': overlap && crashes > 1,
-  };
-  return witnessesOf(possible);
+  });
 }

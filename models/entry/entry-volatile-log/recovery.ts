@@ -1,30 +1,18 @@
 // Failure recovery (§4.3), and the detection of multiple failures (§4.5).
 
 import { copy } from '../../../checker/index.js';
+import { countRestart } from '../../../checker/kit/index.js';
 import { ckpSetOf } from './checkpoints.js';
 import { dummyOf, FailureFree, lastEntry, readerOf } from './coherence.js';
 import { dueOperation, holdsAny, observeAs, otherProcesses, processOf, samePoint } from './threads.js';
-import type {
-  CkpSet,
-  Collect,
-  LocalEvent,
-  LogEntry,
-  LogRecord,
-  Mode,
-  Point,
-  Process,
-  Queued,
-  Recovery,
-  RemoteDependency,
-  Reply,
-} from './types.js';
+import type { CkpSet, Collect, LocalEvent, LogEntry, LogRecord, Mode, Point, Process, Queued } from './types.js';
+import type { Recovery, RemoteDependency, Reply } from './types.js';
 
 export class VolatileLog extends FailureFree {
   // Data collection (§4.3.1)
 
   restart(node: Process): void {
     const { id, ...saved } = copy(node.disk.checkpoint);
-    const incarnation = node.disk.incarnation + 1;
     const recovery: Recovery = {
       awaited: new Set(otherProcesses(node)),
       repliedAs: {},
@@ -35,10 +23,10 @@ export class VolatileLog extends FailureFree {
       parked: new Set(),
       overlapped: false,
     };
-    Object.assign(node.state, saved, { recovery, incarnations: { [node.id]: incarnation } });
+    Object.assign(node.state, saved, { recovery });
     if (id > 0) node.reach('checkpoint-is-restored');
     node.atomically(() => {
-      node.store('incarnation', incarnation);
+      node.state.incarnations[node.id] = countRestart(node, 'incarnation');
       for (const thread of Object.keys(saved.threads))
         observeAs(node, thread, { kind: 'rollback', to: id === 0 ? null : id, replay: true });
     });
@@ -80,19 +68,11 @@ export class VolatileLog extends FailureFree {
     const isLater = ({ epAcq }: { epAcq: Point }): boolean => epAcq.lt > (ckpSet[epAcq.thread] ?? Infinity);
     const regular = node.state.log.flatMap(({ version, data, nextOwner, threadSet }) => {
       const readers = threadSet.filter(({ mode }) => mode === 'read').map(readerOf);
-      return threadSet.filter(isLater).map((pair): LogRecord => ({
-        kind: 'regular',
-        ...pair,
-        version,
-        data,
-        nextOwner,
-        readers: pair.mode === 'write' ? readers : [],
-      }));
+      const entry = { kind: 'regular', version, data, nextOwner } as const;
+      return threadSet.filter(isLater).map((it) => ({ ...entry, ...it, readers: it.mode === 'write' ? readers : [] }));
     });
-    return [
-      ...regular,
-      ...node.state.dummies.filter(isLater).map((dummy): LogRecord => ({ kind: 'dummy', ...dummy, loggedAt: node.id })),
-    ];
+    const dummies = node.state.dummies.filter(isLater);
+    return [...regular, ...dummies.map((dummy): LogRecord => ({ kind: 'dummy', ...dummy, loggedAt: node.id }))];
   }
 
   /** Step 5. An invalidation can be lost as a request can. */
@@ -266,14 +246,10 @@ export class VolatileLog extends FailureFree {
     );
     if (!entry) return;
     this.recoverPair(entry, dependency);
-    const state = node.state.objects[object];
+    const { copySet } = node.state.objects[object];
+    const isCurrent = entry === lastEntry(node, object) && entry.nextOwner === null;
     if (mode === 'write') entry.nextOwner = processOf(epAcq.thread);
-    else if (
-      entry === lastEntry(node, object) &&
-      entry.nextOwner === null &&
-      !state.copySet.some((point) => samePoint(point, epAcq))
-    )
-      state.copySet.push(readerOf(dependency));
+    else if (isCurrent && !copySet.some((reader) => samePoint(reader, epAcq))) copySet.push(readerOf(dependency));
   }
 
   protected recoverPair({ threadSet }: LogEntry, dependency: RemoteDependency): void {

@@ -2,17 +2,15 @@
 // only holds a program and a record of observations: the process keeps its state, and takes its steps.
 
 import type { Observation } from '../../../checker/index.js';
-import { valueToWrite, type LockOperation } from '../../shared/lock-programs.js';
-import type { Mode, Point, Process } from './types.js';
+import { valueToWrite, type LockOperation, type Memory } from '../../../checker/kit/index.js';
+import type { Point, Process } from './types.js';
 
 export function processOf(thread: string): string {
   return thread.replace(/[a-z]$/, '');
 }
 
 export function threadsOf(process: string, count: number): string[] {
-  return Array.from({ length: count }, (_, index) =>
-    index === 0 ? process : process + String.fromCharCode(97 + index),
-  );
+  return Array.from({ length: count }, (_, index) => process + (index > 0 ? String.fromCharCode(97 + index) : ''));
 }
 
 export function pointOf(node: Process, thread: string): Point {
@@ -45,32 +43,21 @@ export function holdsAny({ state }: Process, thread: string): boolean {
   return Object.values(state.objects).some(({ holders }) => thread in holders);
 }
 
-export class Threads {
-  constructor(private readonly lockOf: Readonly<Record<string, string>>) {}
-
-  enter(node: Process, thread: string, lock: string, mode: Mode): void {
-    node.state.objects[lock].holders[thread] = mode;
-    this.runOn(node, thread, { kind: 'acquire', lock, ...(mode === 'read' && { shared: true }) });
-  }
-
-  leave(node: Process, thread: string, lock: string): void {
-    delete node.state.objects[lock].holders[thread];
-    this.runOn(node, thread, { kind: 'release', lock });
-  }
-
-  /** No other thread can see the accesses between two synchronisations, so they are part of the first one's step. */
-  private runOn(node: Process, thread: string, synchronisation: Observation): void {
-    const { application } = node.state.threads[thread];
-    node.atomically(() => {
-      observeAs(node, thread, synchronisation);
-      for (application.next++; holdsAny(node, thread); application.next++) {
-        const operation = dueOperation(node, thread);
-        if (operation?.kind !== 'read' && operation?.kind !== 'write') return;
-        const object = node.state.objects[this.lockOf[operation.key]];
-        if (operation.kind === 'read') application.register = object.data;
-        else object.data = valueToWrite({ index: node.all.indexOf(thread) }, application, operation);
-        observeAs(node, thread, { kind: operation.kind, key: operation.key, value: object.data });
-      }
-    });
-  }
+/**
+ * Completes an acquire or a release. No other thread can see the accesses between two synchronisations, so they are
+ * part of the first one's step.
+ */
+export function runOn(node: Process, thread: string, synchronisation: Observation, { lockOf }: Memory): void {
+  const { application } = node.state.threads[thread];
+  node.atomically(() => {
+    observeAs(node, thread, synchronisation);
+    for (application.next++; holdsAny(node, thread); application.next++) {
+      const operation = dueOperation(node, thread);
+      if (operation?.kind !== 'read' && operation?.kind !== 'write') return;
+      const object = node.state.objects[lockOf[operation.key]];
+      if (operation.kind === 'read') application.register = object.data;
+      else object.data = valueToWrite({ index: node.all.indexOf(thread) }, application, operation);
+      observeAs(node, thread, { kind: operation.kind, key: operation.key, value: object.data });
+    }
+  });
 }

@@ -1,7 +1,13 @@
 // The data structures of §4.1 (Figs. 2 to 5), and the messages.
 
 import type { Node } from '../../../checker/index.js';
-import type { Application, LockOperation } from '../../shared/lock-programs.js';
+import {
+  param,
+  programParam,
+  type LockApplication,
+  type LockOperation,
+  type ParamsOf,
+} from '../../../checker/kit/index.js';
 
 export type Mode = 'read' | 'write';
 
@@ -62,7 +68,7 @@ export interface LocalDependency extends Dummy {
 
 /** Fig. 3. The depSet is split by kind. */
 export interface Thread {
-  application: Application;
+  application: LockApplication;
   lt: number;
   /** `awaited` is null until the process has the object. Then it holds those who have yet to invalidate their copies. */
   waitObj: { object: string; mode: Mode; awaited: Record<string, Reader[]> | null } | null;
@@ -153,38 +159,23 @@ export interface Disom {
 
 export type Process = Node<Disom>;
 
-export interface Repairs {
-  /** A write acquire that may not have finished invalidates all copies again when it is replayed. */
-  invalidateInReplay: boolean;
-  /** A recovered process drops all its read-only copies. */
-  dropReadCopies: boolean;
-  /** A dummy entry names the version that was acquired, and replay keeps to the order of versions. */
-  dummiesHaveVersions: boolean;
-  /** A recovering process aborts if one that has replied to it fails too. */
-  abortOnLateFailure: boolean;
-  /** A recovering process aborts rather than discard a part of a LogList. */
-  abortOnGap: boolean;
-}
+export const PARAMS = {
+  processes: param(2, 'Processes that share the objects', { min: 2 }),
+  threads: param(1, 'Threads in P1. Every other process has one', { min: 1 }),
+  objects: param(1, 'Shared objects, each one word with its own lock', { min: 1 }),
+  sections: param(3, 'Critical sections, of all threads together'),
+  pattern: programParam(),
+  checkpoints: param(1, 'The most checkpoints that one process takes. The others take none'),
+  overlap: param(false, 'A process may fail while another recovers (§4.5)'),
+  abortsAllowed: param(true, 'Off, an abort counts as a failure even after overlapping failures'),
+  disownGivenObjects: param(true, 'Off, the InvalidSet has only what §4.3.2 puts there, and no object given away'),
+  alwaysDetect: param(false, 'The test of §4.5 runs after a single failure too'),
+  checkpointWhileBlocked: param(false, 'A checkpoint may be taken while a thread waits for an object'),
+  invalidateInReplay: param(false, 'Repair: a write acquire that may be unfinished invalidates again in replay'),
+  dropReadCopies: param(false, 'Repair: a recovered process drops all its read-only copies'),
+  dummiesHaveVersions: param(false, 'Repair: a dummy entry names its version, and replay follows the versions'),
+  abortOnLateFailure: param(false, 'Repair: a recovering process aborts if one that has replied to it fails too'),
+  abortOnGap: param(false, 'Repair: a recovering process aborts rather than discard a part of a LogList'),
+};
 
-export interface Params extends Repairs {
-  processes: number;
-  /** In P1. Every other process has one. */
-  threads: number;
-  objects: number;
-  /** Critical sections, of all threads together. */
-  sections: number;
-  /** A pattern of programs, in place of all programs. */
-  pattern: string;
-  /** The most that one process takes. The others take none. */
-  checkpoints: number;
-  /** A process may fail while another recovers (§4.5). */
-  overlap: boolean;
-  /** Off, an abort counts as a failure even then. */
-  abortsAllowed: boolean;
-  /** Off, the InvalidSet has only what §4.3.2 puts there, and no object that the process gave away. */
-  disownGivenObjects: boolean;
-  /** The test of §4.5 runs after a single failure too. */
-  alwaysDetect: boolean;
-  /** A checkpoint may be taken while a thread waits for an object. */
-  checkpointWhileBlocked: boolean;
-}
+export type Params = ParamsOf<typeof PARAMS>;

@@ -1,27 +1,27 @@
-import type { Grant, Interval, LockRequest, LrcNode, NoExtension, Notice } from '../base/types.js';
-import { TreadMarks } from './rules.js';
+import { unapplied } from '../base/intervals.js';
+import { Lrc } from '../base/rules.js';
+import type { Extension, Grant, LockRequest, LrcNode, Notice } from '../base/types.js';
 
-type Node = LrcNode<NoExtension>;
-
-export class NoInvalidate extends TreadMarks {
+export class NoInvalidate extends Lrc<Extension> {
   protected override invalidate(): void {}
 }
 
-export class OwnRecordsOnly extends TreadMarks {
-  protected override grantFor(node: Node, request: LockRequest): Grant {
+export class OwnRecordsOnly extends Lrc<Extension> {
+  protected override grantFor(node: LrcNode, request: LockRequest): Grant {
     const grant = super.grantFor(node, request);
     return { ...grant, intervals: grant.intervals.filter(({ creator }) => creator === node.index) };
   }
 }
 
-export class UnorderedDiffs extends TreadMarks {
-  protected override applicationOrder(intervals: readonly Interval[]): Interval[] {
-    return intervals.toSorted((a, b) => a.creator - b.creator);
+/** A node keeps its interval records in order of their creators. */
+export class UnorderedDiffs extends Lrc<Extension> {
+  override applyDiffs(node: LrcNode, page: string): void {
+    super.applyDiffs(node, page, unapplied(node, page));
   }
 }
 
-export class NoProtectAfterDiff extends TreadMarks {
-  protected override onDiffRequest(node: Node, page: string, wanted: readonly Notice[], from: string): void {
+export class NoProtectAfterDiff extends Lrc<Extension> {
+  protected override onDiffRequest(node: LrcNode, page: string, wanted: readonly Notice[], from: string): void {
     const { status } = node.state.pages[page];
     super.onDiffRequest(node, page, wanted, from);
     node.state.pages[page].status = status;

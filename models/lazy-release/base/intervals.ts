@@ -1,7 +1,7 @@
-// Interval records, write notices and diffs as plain data (§3.1).
+// Interval records, write notices and diffs as plain data (§3.1), and what a node's records say of a page.
 
-import type { Vector } from '../../shared/vector.js';
-import type { Diff, Interval, Notice, Words } from './types.js';
+import type { Vector } from '../../../checker/kit/index.js';
+import type { Diff, Interval, LrcView, Notice, Page, Words } from './types.js';
 
 export function logicalTime({ creator, time }: Interval): number {
   return time[creator];
@@ -40,11 +40,50 @@ export function findDiff<Found extends Notice>(diffs: readonly Found[], notice: 
   return diffs.find((diff) => compareNotices(diff, notice) === 0);
 }
 
-/** Adds a diff in its place, or replaces the one for the same notice. */
-export function withDiff(diffs: readonly Diff[], added: Diff): Diff[] {
-  return [...diffs.filter((diff) => compareNotices(diff, added) !== 0), added].sort(compareNotices);
+/** Each diff goes in its place, or replaces the one for the same notice. */
+export function keepDiffs(state: { diffs: Diff[] }, added: readonly Diff[]): void {
+  for (const diff of added)
+    state.diffs = [...state.diffs.filter((old) => compareNotices(old, diff) !== 0), diff].sort(compareNotices);
 }
 
 export function changedWords(twin: Readonly<Words>, data: Readonly<Words>): Words {
   return Object.fromEntries(Object.entries(data).filter(([word, value]) => twin[word] !== value));
+}
+
+type Records = Pick<LrcView, 'state' | 'index'>;
+
+/** The node's own intervals that have a notice for the page, oldest first. */
+export function ownIntervals({ state, index }: Records, page: string): Interval[] {
+  return state.intervals.filter(({ creator, pages }) => creator === index && pages.includes(page));
+}
+
+/** Other nodes' intervals whose diffs the local copy lacks. */
+export function unapplied({ state, index }: Records, page: string): Interval[] {
+  const { applied } = state.pages[page];
+  return state.intervals.filter((it) => it.creator !== index && it.pages.includes(page) && !isCovered(it, applied));
+}
+
+/** The diffs of the page from these intervals, as far as the node has them. */
+export function diffsOf({ state }: Records, page: string, intervals: readonly Interval[]): Diff[] {
+  return intervals.flatMap((interval) => findDiff(state.diffs, noticeOf(interval, page)) ?? []);
+}
+
+export function lackingDiffs({ state }: Records, page: string, intervals: readonly Interval[]): Interval[] {
+  return intervals.filter((interval) => !findDiff(state.diffs, noticeOf(interval, page)));
+}
+
+/** The node's own notices for the page that have no diff yet. There is at most one, and then the page has a twin. */
+export function openNotices(node: Records, page: string): Notice[] {
+  return lackingDiffs(node, page, ownIntervals(node, page)).map((interval) => noticeOf(interval, page));
+}
+
+export function applyDiff(entry: Page, { creator, interval, words }: Diff): void {
+  entry.data = { ...entry.data, ...words };
+  entry.applied = entry.applied.with(creator, Math.max(entry.applied[creator], interval));
+}
+
+/** Drops the twin, so that the next write misses. */
+export function protect(entry: Page): void {
+  entry.twin = null;
+  entry.status = 'read-only';
 }

@@ -3,45 +3,8 @@
 // Distributed Shared Memory", 1996.
 
 import type { Node, NodeView } from '../../../checker/index.js';
-import type { Application, LockOperation, Memory } from '../../shared/lock-programs.js';
-import type { Vector } from '../../shared/vector.js';
-
-export interface LrcParams {
-  nodes: number;
-  words: number;
-  locks: number;
-  pages: number;
-  /** The critical sections that the stars of all nodes stand for together. */
-  sections: number;
-  /** Whether a star may stand for a section that writes without reading. An increment writes too. */
-  blindWrites: boolean;
-  /** Patterns, parted by `;`. One without `|` is run by every node. */
-  programs: string;
-  /** Who manages the locks and pages: every placement, P1 alone, or the nodes in turn. P1 manages the barrier. */
-  managers: 'any' | 'first' | 'spread';
-  /** `eager` ends an interval at each release, and cuts an interval's diffs as it ends. */
-  diffs: 'lazy' | 'eager';
-  /** The vector time of an interval that a write notice forces to end: with that notice's interval, or without. */
-  stamp: 'as-printed' | 'before-merge';
-  fetchFrom: 'latest-writers' | 'creators';
-  /** How a node gets its first copy of a page, until the first collection (Fig. 3.1, Fig. 4.1). */
-  firstTouch: 'manager-copy' | 'zero-fill';
-  /** What a manager hands out while it is writing the page. */
-  pageCopy: 'current' | 'twin';
-  /** `volatile` is the managers' distributed queue. `durable` is an ideal service that no crash affects. */
-  lockState: 'volatile' | 'durable';
-  /** The barrier, from 1, at which garbage is collected; 0 for none. */
-  collectAt: number;
-  /** The most checkpoints that a node takes of its own accord. */
-  checkpoints: number;
-}
-
-export interface Layout extends Memory {
-  ids: readonly string[];
-  /** By lock and by page. A lock starts at its manager. */
-  managerOf: Readonly<Record<string, string>>;
-  barrierManager: string;
-}
+import type { LockApplication, LockOperation, Vector } from '../../../checker/kit/index.js';
+import type { LrcParams } from './params.js';
 
 export type Words = Record<string, number>;
 
@@ -128,7 +91,8 @@ export interface Depart {
 }
 
 export type LrcMessage =
-  | { type: 'ACQUIRE' | 'FORWARD'; request: LockRequest }
+  | { type: 'ACQUIRE'; request: LockRequest }
+  | { type: 'FORWARD'; request: LockRequest }
   | Grant
   | { type: 'DIFF_REQUEST'; page: string; wanted: readonly Notice[] }
   | { type: 'DIFFS'; page: string; diffs: readonly Diff[] }
@@ -141,35 +105,21 @@ export type LrcMessage =
 
 /** What a protocol adds to the base. */
 export interface Extension {
+  params: LrcParams;
   /** Volatile, and part of every checkpoint. */
   log: unknown;
   /** Its own part of the disk. */
   stable: unknown;
   message: { type: string };
-  /** What a restarted node tells the others, and what each answers. */
-  query: unknown;
-  report: unknown;
 }
 
-export interface NoExtension extends Extension {
-  log: null;
-  stable: null;
-  message: never;
-  query: null;
-  report: null;
-}
-
-export type Message<E extends Extension> =
-  | LrcMessage
-  | { type: 'RESTARTED'; query: E['query']; restarts?: number }
-  | { type: 'REPORT'; report: E['report']; restarts?: number }
-  | E['message'];
+export type Message<E extends Extension> = LrcMessage | E['message'];
 
 export type Wait =
   { for: 'grant'; lock: string } | { for: 'page' | 'diffs'; page: string } | { for: 'departure' | 'resume' };
 
-export interface State<E extends Extension> {
-  application: Application;
+export interface State<E extends Extension = Extension> {
+  application: LockApplication;
   /** What the application is blocked on. */
   waiting: Wait | null;
   /** By addressee, the request that still needs an answer. */
@@ -205,7 +155,7 @@ export interface State<E extends Extension> {
   log: E['log'];
 }
 
-export interface Host<E extends Extension> {
+export interface Host<E extends Extension = Extension> {
   state: State<E>;
   message: Message<E>;
   /** `restarts` tells an answer to the present process from one to a process that crashed while it was rejoining. */
@@ -214,5 +164,9 @@ export interface Host<E extends Extension> {
   operation: LockOperation;
 }
 
-export type LrcNode<E extends Extension> = Node<Host<E>>;
-export type LrcView<E extends Extension> = NodeView<Host<E>>;
+export type LrcNode<E extends Extension = Extension> = Node<Host<E>>;
+export type LrcView<E extends Extension = Extension> = NodeView<Host<E>>;
+
+export type Handlers<E extends Extension, M extends { type: string }> = {
+  [Type in M['type']]: (node: LrcNode<E>, message: M & { type: Type }, from: string) => void;
+};

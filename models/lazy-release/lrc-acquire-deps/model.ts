@@ -1,42 +1,22 @@
 // §5 of Janssens and Fuchs, "Recoverable Distributed Shared Memory Under Sequential and Relaxed Consistency", 1995.
 
-import {
-  assertion,
-  atEnd,
-  cost,
-  defineProtocol,
-  noOrphans,
-  type BuildContext,
-  type Property,
-  type Protocol,
-  type Variant,
-} from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { costMeters, costsVariant, coversSections, memoryClaims } from '../base/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, lrcProtocol } from '../base/protocol.js';
+import { assertion, atEnd, cost, noOrphans, type Property } from '../../../checker/index.js';
+import { defineModel, sometimesIf } from '../../../checker/kit/index.js';
+import { layoutOf } from '../base/params.js';
+import { COSTS, coversSections } from '../base/properties.js';
+import { lrcProtocol, lrcRole } from '../base/protocol.js';
 import type { Host } from '../base/types.js';
-import {
-  FetchFromWriter,
-  ManagerKeepsRecord,
-  NoBackwardEdge,
-  NoForwardEdge,
-  NoStampIncrement,
-  NoWaiterRollback,
-  OwnDiffsOnly,
-} from './mutants.js';
-import { AcquireDeps } from './rules.js';
-import type { AcquireDependencies, Params, ProcessView, Snapshot } from './types.js';
-
-type Types = Host<AcquireDependencies>;
+import { Acquires, inTransit } from './acquires.js';
+import { FetchFromWriter, ManagerKeepsRecord, NoBackwardEdge, NoForwardEdge } from './mutants.js';
+import { NoStampIncrement, NoWaiterRollback, OwnDiffsOnly } from './mutants.js';
+import { Rollback } from './rollback.js';
+import { PARAMS, type AcquireDependencies, type Params, type ProcessView, type Snapshot } from './types.js';
 
 /** Where a run ends, no message is on its way. So each lock must be with exactly one node, or in the log for one. */
 function lockNotLost(locks: readonly string[]): Property {
-  return atEnd<Types>(({ nodes }) => {
+  return atEnd<Host<AcquireDependencies>>(({ nodes }) => {
     for (const lock of locks) {
-      const owners = nodes.filter(
-        ({ state }) =>
-          state.locks[lock].token || state.log.inTransit.some((it) => it.logged?.release.request.lock === lock),
-      );
+      const owners = nodes.filter(({ state }) => state.locks[lock].token || inTransit(state, lock));
       if (owners.length !== 1) return `Lock ${lock} is with ${owners.map(({ id }) => id).join(' and ') || 'no node'}.`;
     }
     return true;
@@ -45,7 +25,7 @@ function lockNotLost(locks: readonly string[]): Property {
 
 /** Fig. 13b: a request, a forward, an early answer and a release message for each transfer, and nothing else. */
 function acquireCost(): Property {
-  return cost<Types>({
+  return cost<Host<AcquireDependencies>>({
     messages: true,
     atMost: ({ faults, nodes }) =>
       faults.crashes > 0 ? Infinity : 4 * nodes.reduce((sum, { state }) => sum + state.log.received.length, 0),
@@ -59,24 +39,34 @@ function mayFail(node: ProcessView, { failing, failAfterCollection }: Params): b
   return !failAfterCollection || node.all.some((id) => hasCollected(node.peek(id).state));
 }
 
-function buildWith(Rules: typeof AcquireDeps) {
-  return (params: Params, { faults, place }: BuildContext): Protocol<Types> => {
+const HANDOVER = { program: 'inc x | inc x' };
+/** Fig. 12: P1's diff can reach P3 through P2. */
+const CHAIN = { params: { nodes: 3 }, program: 'w x | pass A | r x' };
+
+export default defineModel({
+  name: 'lrc-acquire-deps',
+  description: 'Lazy release consistency with updates, in which only lock transfers tie nodes together for rollback',
+  params: PARAMS,
+  defaults: { managers: 'spread' },
+  repairs: { dropLateRequests: true, collect: 'never' },
+  faults: { crashes: 1 },
+  rules: { Acquires, Rollback },
+  build(params, { rules, faults, place }) {
     if (params.collectAt > 0) throw new Error('This protocol has no barriers. Leave collectAt at 0, and set collect.');
-    const layout = layoutOf(params, place);
+    const acquires = new rules.Acquires(params, layoutOf(params, place));
     const crashes = faults.crashes > 0;
     const shares = coversSections(params, 2);
-    const protocol = lrcProtocol(new Rules(params, layout), {
-      ...memoryClaims(),
+    const allCheckpoint = params.checkpoints > 0 && params.checkpointers === 'all';
+    const protocol = lrcProtocol(acquires, lrcRole(acquires, new rules.Rollback(acquires)), {
       'no-orphans': noOrphans(),
-      'lock-not-lost': lockNotLost(layout.locks),
+      'lock-not-lost': lockNotLost(acquires.layout.locks),
       'forwarded-to-tail': assertion(),
       'notices-complete': assertion(),
       'only-acquires-communicate': assertion(),
       ...(!crashes && { 'acquire-cost': acquireCost() }),
-      ...costMeters(params),
-      ...witnessesOf({
+      ...sometimesIf({
         'lock-handed-over': shares,
-        'diff-passed-on': params.programs === CHAIN,
+        'diff-passed-on': params.programs === CHAIN.program,
         recovery: crashes,
         'rollback-alone': crashes,
         'survivor-rolls-back': crashes && shares,
@@ -84,117 +74,96 @@ function buildWith(Rules: typeof AcquireDeps) {
         'spurious-reply': crashes && shares,
         'checkpoint-restored': crashes && params.checkpoints > 0,
         'release-redelivered': crashes && shares && params.loggedGrants,
-        'garbage-collected':
-          params.collect !== 'never' &&
-          params.programs === HANDOVER &&
-          params.checkpoints > 0 &&
-          params.checkpointers === 'all',
+        'garbage-collected': params.collect !== 'never' && params.programs === HANDOVER.program && allCheckpoint,
       }),
     });
     // §3: a failure is a return to a checkpoint, and takes no time.
-    const failures: Protocol<Types>['crashes'] = {
-      recovery: 'instant',
-      points: 'steps',
-      inbound: 'kept',
-      when: (node) => mayFail(node, params),
-    };
-    return { ...protocol, links: { order: 'fifo' }, rollsBack: true, crashes: failures };
-  };
-}
-
-const REPAIRED = { dropLateRequests: true, collect: 'never' } as const;
-
-const WHO = ['all', 'P1', 'P2', 'P3'] as const;
-
-const HANDOVER = 'inc x | inc x';
-/** Fig. 12: P1's diff can reach P3 through P2. */
-const CHAIN = 'w x | pass A | r x';
-/** P3 can get the lock from P2, and after a rollback from P1. */
-const COLLECTING = 'w x, pass A | pass A | r x';
-const NESTED = 'acq A, pass B, rel A';
-
-/** The repaired protocol with one change, on a chosen program. */
-function breaking(violates: string, params: Partial<Params>): Variant<Params, Types> {
-  return { kind: 'published', violates, properties: [violates], params: { ...REPAIRED, ...params } };
-}
-
-function mutant(Rules: typeof AcquireDeps, violates: string, params: Partial<Params>): Variant<Params, Types> {
-  return { ...breaking(violates, params), kind: 'mutant', build: buildWith(Rules) };
-}
-
-function repaired(description: string, params: Partial<Params>, crashes = 1): Variant<Params, Types> {
-  return { kind: 'repaired', description, params: { ...REPAIRED, ...params }, faults: { crashes } };
-}
-
-export default defineProtocol<Params, Types>({
-  name: 'lrc-acquire-deps',
-  description: 'Lazy release consistency with updates, in which only lock transfers tie nodes together for rollback',
-  params: {
-    ...LRC_DEFAULTS,
-    managers: 'spread',
-    diffs: 'eager',
-    checkpointers: 'all',
-    failing: 'all',
-    failAfterCollection: false,
-    earlyNotice: 'roll-back',
-    dropWaiters: true,
-    dropLateRequests: false,
-    loggedGrants: false,
-    collect: 'received',
+    protocol.crashes = { recovery: 'instant', points: 'steps', inbound: 'kept', when: (node) => mayFail(node, params) };
+    return { ...protocol, links: { order: 'fifo' }, rollsBack: true };
   },
-  choices: {
-    ...LRC_CHOICES,
-    diffs: ['eager'],
-    firstTouch: ['zero-fill'],
-    lockState: ['volatile'],
-    checkpointers: WHO,
-    failing: WHO,
-    earlyNotice: ['roll-back', 'keep-waiting'],
-    collect: ['never', 'received', 'beyond-rollback'],
-  },
-  minimums: LRC_MINIMUMS,
-  faults: { crashes: 1 },
-  build: buildWith(AcquireDeps),
-  variants: {
-    published: { kind: 'published', properties: ['lock-not-lost'], violates: 'lock-not-lost' },
-    'waiter-kept': breaking('lock-not-lost', { dropWaiters: false, programs: HANDOVER }),
-    'collected-notice': breaking('notices-complete', {
-      collect: 'received',
-      nodes: 3,
-      checkpoints: 1,
-      checkpointers: 'P2',
-      failing: 'P3',
-      failAfterCollection: true,
-      programs: COLLECTING,
+  variants: ({ published, finding, repaired, mutant, beyond }) => ({
+    published: published('§5, on all programs of two sections', { breaks: 'lock-not-lost' }),
+    'waiter-kept': finding('lock-not-lost', 'A holder keeps a waiter that has rolled back', {
+      ...HANDOVER,
+      params: { dropWaiters: false },
     }),
-    'logged-grants-nested': breaking('deadlock', { loggedGrants: true, programs: NESTED }),
-    repaired: repaired('All programs of two sections', {}),
-    checkpoints: repaired('Each node may take a checkpoint, and collect', {
-      checkpoints: 1,
-      collect: 'beyond-rollback',
-      programs: HANDOVER,
+    'collected-notice': finding('notices-complete', 'A notice is deleted once all nodes have it', {
+      params: {
+        collect: 'received',
+        nodes: 3,
+        checkpoints: 1,
+        checkpointers: 'P2',
+        failing: 'P3',
+        failAfterCollection: true,
+      },
+      // P3 can get the lock from P2, and after a rollback from P1.
+      program: 'w x, pass A | pass A | r x',
     }),
-    'three-nodes': repaired('A queue of three', { nodes: 3, programs: CHAIN }),
-    'two-crashes': repaired('A second failure', { programs: HANDOVER }, 2),
-    'logged-grants': repaired('No backward dependency, with one lock', { loggedGrants: true, locks: 1, words: 1 }),
-    'no-failure': repaired('The bound on messages, which holds only without failures', { nodes: 3 }, 0),
-    costs: costsVariant<Params, Types>({ collect: 'never' }),
-    'no-forward-edge': mutant(NoForwardEdge, 'mutual-exclusion', { programs: HANDOVER }),
-    'no-backward-edge': mutant(NoBackwardEdge, 'lock-not-lost', { programs: HANDOVER }),
-    'no-waiter-rollback': mutant(NoWaiterRollback, 'deadlock', { programs: HANDOVER }),
-    'keep-waiting': mutant(AcquireDeps, 'forwarded-to-tail', {
-      earlyNotice: 'keep-waiting',
-      nodes: 3,
-      programs: CHAIN,
+    'logged-grants-nested': finding('deadlock', 'Release messages are logged, and locks are nested', {
+      params: { loggedGrants: true, programs: 'acq A, pass B, rel A' },
     }),
-    'no-stamp-increment': mutant(NoStampIncrement, 'forwarded-to-tail', { nodes: 3, programs: CHAIN }),
-    'manager-keeps-record': mutant(ManagerKeepsRecord, 'forwarded-to-tail', { programs: HANDOVER }),
-    'own-diffs-only': mutant(OwnDiffsOnly, 'release-consistency', { nodes: 3, programs: CHAIN }),
-    'fetch-from-writer': mutant(FetchFromWriter, 'only-acquires-communicate', { nodes: 3, programs: CHAIN }),
-    'racy-program': {
-      ...breaking('release-consistency', { programs: 'w x | read x' }),
-      kind: 'beyond-assumptions',
+    repaired: repaired('All programs of two sections'),
+    checkpoints: repaired('Each node may take a checkpoint, and collect what no rollback can need', {
+      ...HANDOVER,
+      params: { checkpoints: 1, collect: 'beyond-rollback' },
+    }),
+    'three-nodes': repaired('A queue of three', CHAIN),
+    'two-crashes': repaired('A second failure', { ...HANDOVER, faults: { crashes: 2 } }),
+    'logged-grants': repaired('Release messages are logged, and there is one lock', {
+      params: { loggedGrants: true, locks: 1, words: 1 },
+    }),
+    'no-failure': repaired('The bound on messages, which holds only without failures', {
+      params: { nodes: 3 },
       faults: { crashes: 0 },
-    },
-  },
+    }),
+    costs: published("Measures messages on the family's common workload, with no failure or checkpoint", {
+      ...COSTS,
+      params: { ...COSTS.params, collect: 'never' },
+    }),
+    'no-forward-edge': mutant(
+      { Rollback: NoForwardEdge },
+      'mutual-exclusion',
+      'An undone send does not undo its receipt',
+      HANDOVER,
+    ),
+    'no-backward-edge': mutant(
+      { Rollback: NoBackwardEdge },
+      'lock-not-lost',
+      'An undone receipt does not undo its send',
+      HANDOVER,
+    ),
+    'no-waiter-rollback': mutant(
+      { Rollback: NoWaiterRollback },
+      'deadlock',
+      'A requester never follows another node back',
+      HANDOVER,
+    ),
+    'keep-waiting': mutant({}, 'forwarded-to-tail', 'A requester with no early answer yet ignores notices', {
+      ...CHAIN,
+      params: { nodes: 3, earlyNotice: 'keep-waiting' },
+    }),
+    'no-stamp-increment': mutant({ Acquires: NoStampIncrement }, 'forwarded-to-tail', 'A timestamp is copied', CHAIN),
+    'manager-keeps-record': mutant(
+      { Rollback: ManagerKeepsRecord },
+      'forwarded-to-tail',
+      'A manager that stays put keeps `last_req`',
+      HANDOVER,
+    ),
+    'own-diffs-only': mutant(
+      { Acquires: OwnDiffsOnly },
+      'release-consistency',
+      "Third nodes' diffs are left out",
+      CHAIN,
+    ),
+    'fetch-from-writer': mutant(
+      { Acquires: FetchFromWriter },
+      'only-acquires-communicate',
+      "Third nodes' diffs are fetched from their writers, at the first access",
+      CHAIN,
+    ),
+    'racy-program': beyond('release-consistency', 'A read without its lock', {
+      program: 'w x | read x',
+      faults: { crashes: 0 },
+    }),
+  }),
 });

@@ -1,49 +1,54 @@
+import { unapplied } from '../base/intervals.js';
 import type { Diff, Interval } from '../base/types.js';
-import { AcquireDeps } from './rules.js';
+import { Acquires } from './acquires.js';
+import { Rollback } from './rollback.js';
 import type { Process, ProcessView } from './types.js';
 
-export class NoForwardEdge extends AcquireDeps {
+export class NoForwardEdge extends Rollback {
   protected override hasOrphan(): boolean {
     return false;
   }
 }
 
-export class NoBackwardEdge extends AcquireDeps {
+export class NoBackwardEdge extends Rollback {
   protected override hasLostRelease(): boolean {
     return false;
   }
 }
 
-export class NoWaiterRollback extends AcquireDeps {
+export class NoWaiterRollback extends Rollback {
   protected override waitsInVain(): boolean {
     return false;
   }
 }
 
-export class NoStampIncrement extends AcquireDeps {
+export class NoStampIncrement extends Acquires {
   protected override stampAfter(stamp: number): number {
     return stamp;
   }
 }
 
-export class ManagerKeepsRecord extends AcquireDeps {
+export class ManagerKeepsRecord extends Rollback {
   protected override onNotice(node: Process): void {
     this.dropWaiters(node);
   }
 }
 
-export class OwnDiffsOnly extends AcquireDeps {
+export class OwnDiffsOnly extends Acquires {
   protected override diffsToSend(node: ProcessView, intervals: readonly Interval[]): Diff[] {
     return super.diffsToSend(node, intervals).filter(({ creator }) => creator === node.index);
   }
 }
 
 /** The protocol that §5.2 sets out to change: a third node's diffs are fetched from that node. */
-export class FetchFromWriter extends OwnDiffsOnly {
-  protected override update(node: Process, page: string): void {
-    const complete = this.unapplied(node, page).every(({ creator, time }) =>
-      node.state.diffs.some((diff) => diff.creator === creator && diff.interval === time[creator]),
-    );
-    if (complete) super.update(node, page);
+export class FetchFromWriter extends Acquires {
+  protected override diffsToSend(node: ProcessView, intervals: readonly Interval[]): Diff[] {
+    return super.diffsToSend(node, intervals).filter(({ creator }) => creator === node.index);
+  }
+
+  protected override mayUpdate(node: ProcessView, page: string): boolean {
+    const isHere = ({ creator, time }: Interval): boolean =>
+      node.state.diffs.some((diff) => diff.creator === creator && diff.interval === time[creator]);
+    return super.mayUpdate(node, page) && unapplied(node, page).every(isHere);
   }
 }

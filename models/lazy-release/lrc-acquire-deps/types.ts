@@ -1,24 +1,31 @@
-import type { Diff, Extension, Interval, LockRequest, LrcNode, LrcParams, LrcView, State } from '../base/types.js';
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import { LRC_PARAMS } from '../base/params.js';
+import type { Diff, Interval, LockRequest, LrcNode, LrcView, State } from '../base/types.js';
 
-type Who = 'all' | 'P1' | 'P2' | 'P3';
+export const PARAMS = {
+  ...LRC_PARAMS,
+  diffs: param('eager', 'Every acquire and release ends an interval, and cuts its diffs', ['eager']),
+  firstTouch: param('zero-fill', 'Every node starts with a copy of each block', ['zero-fill']),
+  lockState: param('volatile', 'Lock queues are in the memory of the nodes', ['volatile']),
+  checkpointers: param('all', 'The nodes that may take checkpoints', ['all', 'P1', 'P2', 'P3']),
+  failing: param('all', 'The nodes that may fail', ['all', 'P1', 'P2', 'P3']),
+  failAfterCollection: param(false, 'Narrows a search to the failures that follow a garbage collection'),
+  earlyNotice: param(
+    'roll-back',
+    'What a requester does that hears of a rollback before it knows whom it waits for: as in §4.2, or nothing',
+    ['roll-back', 'keep-waiting'],
+  ),
+  dropWaiters: param(true, 'A node that hears of a rollback forgets the requests from that node that it has recorded'),
+  dropLateRequests: param(false, 'Repair: a manager or holder ignores a request whose sender has rolled back since'),
+  loggedGrants: param(false, 'Release messages are logged, and have no backward dependency (§5.2)'),
+  collect: param(
+    'received',
+    'A node may delete the notices that all nodes have now, or that all have on the oldest line still possible',
+    ['never', 'received', 'beyond-rollback'],
+  ),
+};
 
-export interface Params extends LrcParams {
-  /** Which nodes may take checkpoints, and which may fail. */
-  checkpointers: Who;
-  failing: Who;
-  /** Narrows a search to the failures that follow a garbage collection. */
-  failAfterCollection: boolean;
-  /** What a requester does that hears of a rollback before it knows whom it waits for: as in §4.2, or nothing. */
-  earlyNotice: 'roll-back' | 'keep-waiting';
-  /** A node that hears of a rollback forgets the requests from that node that it has recorded. */
-  dropWaiters: boolean;
-  /** A manager or holder ignores a request whose sender has rolled back since. */
-  dropLateRequests: boolean;
-  /** §5.2: release messages are logged, and have no backward dependency. */
-  loggedGrants: boolean;
-  /** A node may delete the notices that all nodes have now, or that all have on the oldest line still possible. */
-  collect: 'never' | 'received' | 'beyond-rollback';
-}
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** Fig. 13b: the early answer of the node that the requester has to wait for. */
 export interface Queued {
@@ -44,12 +51,7 @@ export interface StampQuery {
   round: number;
 }
 
-export interface StampReply {
-  type: 'STAMP';
-  lock: string;
-  round: number;
-  stamp: number;
-}
+export type StampReply = Omit<StampQuery, 'type'> & { type: 'STAMP'; stamp: number };
 
 /** A manager's search for a lock's last requester. */
 export interface Search {
@@ -83,7 +85,8 @@ export interface Log {
   inTransit: SentTransfer[];
 }
 
-export interface AcquireDependencies extends Extension {
+export interface AcquireDependencies {
+  params: Params;
   log: Log;
   stable: {
     checkpoints: readonly Snapshot[];

@@ -1,14 +1,15 @@
-// What Fig. 4.1 adds to the protocol while nothing fails (§4.3).
+// What Fig. 4.1 adds to the protocol while nothing fails (§4.3), and the consistent checkpoint of §4.4.
 
 import type { Identity } from '../../../checker/index.js';
-import { byKey } from '../../shared/registers.js';
-import { increment, type Vector } from '../../shared/vector.js';
-import { Recoverable } from '../base/recovery.js';
-import type { Arrive, Depart, Diff, Grant, Interval, LockRequest } from '../base/types.js';
-import { now, type Lightweight, type Log, type Params, type Process, type ProcessView } from './types.js';
+import { byKey, increment, type Vector } from '../../../checker/kit/index.js';
+import { openNotices } from '../base/intervals.js';
+import { snapshot } from '../base/recovery.js';
+import { due, Lrc } from '../base/rules.js';
+import type { Arrive, Depart, Diff, Grant, Interval, LockRequest, Notice, State } from '../base/types.js';
+import { now, type Lightweight, type Log, type Process, type ProcessView } from './types.js';
 
-export abstract class Logging extends Recoverable<Lightweight, Params> {
-  initialLog({ others }: Pick<Identity, 'others'>): Log {
+export class Logging extends Lrc<Lightweight> {
+  override initialLog({ others }: Pick<Identity, 'others'>): Log {
     return {
       recorded: 0,
       releasedAt: byKey(this.layout.locks, () => 0),
@@ -21,8 +22,13 @@ export abstract class Logging extends Recoverable<Lightweight, Params> {
   }
 
   /** §4.3.1: logical time counts synchronisations, so that it names each acquire in a replay too. */
-  protected tick(node: Process): void {
+  tick(node: Process): void {
     node.state.clock = increment(node.state.clock, node.index);
+  }
+
+  override run(node: Process): void {
+    if (['acquire', 'release', 'barrier'].includes(due(node).kind)) this.tick(node);
+    super.run(node);
   }
 
   /** CreateInterval no longer increments. */
@@ -40,20 +46,9 @@ export abstract class Logging extends Recoverable<Lightweight, Params> {
     return log.recorded < log.releasedAt[lock];
   }
 
-  protected override acquire(node: Process, lock: string): void {
-    this.tick(node);
-    super.acquire(node, lock);
-  }
-
   protected override release(node: Process, lock: string): void {
-    this.tick(node);
     node.state.log.releasedAt[lock] = now(node);
     super.release(node, lock);
-  }
-
-  protected override barrier(node: Process): void {
-    this.tick(node);
-    super.barrier(node);
   }
 
   /** §4.3.1. */
@@ -71,13 +66,13 @@ export abstract class Logging extends Recoverable<Lightweight, Params> {
   }
 
   /** §4.3.2. */
-  protected override awaitDeparture(node: Process): void {
+  override awaitDeparture(node: Process): void {
     const { log, crossed, announced } = node.state;
     if (!this.managesBarrier(node)) log.sentToManager.set(crossed, { known: announced, newest: log.recorded });
     super.awaitDeparture(node);
   }
 
-  protected override gather(node: Process, intervals: readonly Interval[]): void {
+  override gather(node: Process, intervals: readonly Interval[]): void {
     const { clock: before, crossed, log } = node.state;
     super.gather(node, intervals);
     log.receivedByManager.set(crossed, { before, after: node.state.clock });
@@ -99,6 +94,13 @@ export abstract class Logging extends Recoverable<Lightweight, Params> {
     super.keepOwnDiff(node, { ...diff, tag: now(node) });
   }
 
+  /** The paper has one open notice in mind. There are more if the only node that had fetched a diff has lost it. */
+  override createDiff(node: Process, page: string, notice?: Notice, open = openNotices(node, page)): void {
+    if (!this.params.mergeLostDiffs || open.length < 2) return super.createDiff(node, page, notice);
+    super.createDiff(node, page, open[0]);
+    for (const later of open.slice(1)) this.keepOwnDiff(node, { ...later, words: {} });
+  }
+
   /** §4.3.3: a node that asks for a page again gets it as it was at the consistent checkpoint. */
   protected override onPageRequest(node: Process, page: string, from: string): void {
     const saved = this.asksAgain(node, page, from) && node.disk.stable.part?.pages[page].data;
@@ -109,5 +111,38 @@ export abstract class Logging extends Recoverable<Lightweight, Params> {
 
   protected asksAgain(node: ProcessView, page: string, from: string): boolean {
     return node.state.pages[page].copyset.has(from);
+  }
+
+  // §4.4: each garbage collection takes a consistent checkpoint. The checkpoint server's storage is split over the
+  // nodes' disks, and the collection's manager sends its acknowledgements.
+
+  override initialStable(): Lightweight['stable'] {
+    return { part: null, complete: false, recalled: false };
+  }
+
+  protected override reportCollected(node: Process): void {
+    const part = snapshot(node);
+    this.free(part);
+    node.atomically(() => {
+      node.store('stable', { ...node.disk.stable, part });
+      node.observe({ kind: 'checkpoint', id: part.application.next });
+    });
+    super.reportCollected(node);
+  }
+
+  protected override concludeCollection(node: Process): void {
+    node.store('stable', { ...node.disk.stable, complete: true });
+    super.concludeCollection(node);
+  }
+
+  protected override onResume(node: Process): void {
+    node.store('checkpoint', node.disk.stable.part);
+    super.onResume(node);
+  }
+
+  protected override free(state: State<Lightweight>): void {
+    super.free(state);
+    const { recorded, releasedAt, sent } = state.log;
+    state.log = { ...this.initialLog({ others: Object.keys(sent) }), recorded, releasedAt };
   }
 }

@@ -1,28 +1,20 @@
 // Costa, Guedes, Sequeira, Neves and Castro, "Lightweight Logging for Lazy Release Consistent Distributed Shared
 // Memory", 1996.
 
-import {
-  atEnd,
-  cost,
-  defineProtocol,
-  type BuildContext,
-  type Property,
-  type Protocol,
-  type Variant,
-} from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../base/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, recoverableProtocol } from '../base/protocol.js';
+import { atEnd, type Property } from '../../../checker/index.js';
+import { defineModel, sometimesIf } from '../../../checker/kit/index.js';
+import { layoutOf } from '../base/params.js';
+import { costMeters, COSTS, coversSections } from '../base/properties.js';
+import { recoverableProtocol } from '../base/protocol.js';
 import type { Host } from '../base/types.js';
+import { Logging } from './logging.js';
 import { CurrentPageOnRefetch, NoDiffTag, NoFallBack, NoSentRebuild, NoSyncTick, NoTwinCatchUp } from './mutants.js';
-import { LightweightLog } from './rules.js';
-import type { Lightweight, Params } from './types.js';
-
-type Types = Host<Lightweight>;
+import { Replay } from './recovery.js';
+import { PARAMS, type Lightweight } from './types.js';
 
 /** §4.3.1: each transfer is logged once at either end, also after a recovery. */
 function logsMirror(): Property {
-  return atEnd<Types>(({ nodes }) => {
+  return atEnd<Host<Lightweight>>(({ nodes }) => {
     for (const sender of nodes) {
       for (const receiver of nodes.filter((other) => other.id !== sender.id)) {
         const sent = sender.state.log.sent[receiver.id].length;
@@ -35,141 +27,104 @@ function logsMirror(): Property {
   });
 }
 
-/** §1: communication causes no stable write. The workload of `costs` has no checkpoint, so it needs none at all. */
-function costs(params: Params, crashes: number): Record<string, Property> {
-  const meters = costMeters(params);
-  const savesNothing = crashes === 0 && params.checkpoints === 0;
-  if (!('stable-writes' in meters) || !savesNothing) return meters;
-  return { ...meters, 'stable-writes': cost({ stableWrites: true, atMost: 0 }) };
-}
-
-function buildWith(Rules: typeof LightweightLog) {
-  return (params: Params, context: BuildContext): Protocol<Types> => {
-    const { crashes } = context.faults;
-    const overlap = params.failures === 'overlapping';
-    const collects = params.collectAt > 0;
-    const rules = new Rules(params, layoutOf(params, context.place), crashes > 1 && (overlap || collects));
-    const recovers = crashes > 0 && coversSections(params, 2);
-    const protocol = recoverableProtocol(rules, context, {
-      ...memoryClaims(),
-      ...recoveryClaims(),
-      'logs-mirror': logsMirror(),
-      ...costs(params, crashes),
-      ...witnessesOf({
-        recovery: crashes > 0,
-        'checkpoint-restored': crashes > 0 && params.checkpoints > 0,
-        'acquire-after-recovery': recovers,
-        'first-phase-acquire': recovers,
-        'second-phase-acquire': recovers,
-        'barrier-replayed': crashes > 0 && /audit|barrier/.test(params.programs),
-        'diff-rebuilt': crashes > 0 && params.programs.includes(UNSENT_DIFF),
-        'checkpointed-page-served': crashes > 0 && params.collectAt === 1 && params.programs === REFETCH,
-        'global-rollback': crashes > 1 && overlap,
-      }),
-    });
-    return { ...protocol, crashes: { overlap } };
-  };
-}
-
-const REPAIRED = { tagGrants: true, pageCopy: 'twin', mergeLostDiffs: true } as const;
-
 /** P1's second write falls under the notice of its first, so the second grant carries no new interval. */
 const LATE_WRITE = 'w x, w x | pass A, r x';
 /** Fig. 4.3: a diff request arrives in P1's second section. */
 const LATE_DIFF = 'w x, w y | r x, r y';
 /** Fig. 4.4: an acquire makes P1 cut a diff, whose notice is then sent before anyone fetches it. */
 const UNSENT_DIFF = 'w x, r y, audit | w y, audit';
-
 /** Fig. 4.2: P2 fetches a page after a collection, and the manager's copy then changes. */
 const REFETCH = 'w x, barrier, r x | barrier, inc x';
 
-/** A run of the repaired protocol on chosen programs, with one change. */
-function breaking(
-  kind: Variant<Params>['kind'],
-  violates: string,
-  params: Partial<Params>,
-  rest: Partial<Variant<Params, Types>> = {},
-): Variant<Params, Types> {
-  return { kind, violates, properties: [violates], params: { ...REPAIRED, ...params }, ...rest };
-}
-
-function mutant(Rules: typeof LightweightLog, violates: string, params: Partial<Params>): Variant<Params, Types> {
-  return breaking('mutant', violates, params, { build: buildWith(Rules) });
-}
-
-const TWO_CRASHES = { faults: { crashes: 2 } };
-
-export default defineProtocol<Params, Types>({
+export default defineModel({
   name: 'lrc-lightweight-log',
   description: 'Lazy release consistency that logs pairs of vector times in the memory of both ends of an acquire',
-  params: {
-    ...LRC_DEFAULTS,
+  params: PARAMS,
+  defaults: {
     blindWrites: false,
     programs: `*; ${LATE_WRITE}`,
     managers: 'first',
     pageCopy: 'current',
     lockState: 'durable',
-    failures: 'one-at-a-time',
-    diffReports: 'everyone',
-    tagGrants: false,
-    mergeLostDiffs: false,
   },
-  choices: { ...LRC_CHOICES, failures: ['one-at-a-time', 'overlapping'], diffReports: ['as-printed', 'everyone'] },
-  minimums: LRC_MINIMUMS,
+  repairs: { tagGrants: true, pageCopy: 'twin', mergeLostDiffs: true },
   faults: { crashes: 1 },
-  build: buildWith(LightweightLog),
-  variants: {
-    published: {
-      kind: 'published',
-      params: { programs: LATE_WRITE },
-      properties: ['release-consistency'],
-      violates: 'release-consistency',
-    },
-    'unreported-diff': breaking('published', 'release-consistency', {
-      diffReports: 'as-printed',
-      checkpoints: 1,
-      programs: LATE_DIFF,
-    }),
-    'current-page-copy': breaking('published', 'release-consistency', {
-      pageCopy: 'current',
-      collectAt: 1,
-      programs: 'barrier, w y | barrier, r x, r y',
-    }),
-    'successive-failures': breaking(
-      'published',
-      'diffs-available',
-      { mergeLostDiffs: false, nodes: 3, programs: 'x=1, barrier, w y | barrier, read x | barrier, r y' },
-      TWO_CRASHES,
-    ),
-    'volatile-locks': breaking('published', 'mutual-exclusion', { lockState: 'volatile', programs: 'w x, w x | w x' }),
-    repaired: { kind: 'repaired', params: REPAIRED },
-    checkpoints: {
-      kind: 'repaired',
-      params: { ...REPAIRED, checkpoints: 1, programs: 'inc x | inc x; w x | r x, r y' },
-    },
-    barriers: { kind: 'repaired', params: { ...REPAIRED, programs: `inc x y, audit | inc y, audit; ${UNSENT_DIFF}` } },
-    collection: { kind: 'repaired', params: { ...REPAIRED, collectAt: 1, programs: REFETCH } },
-    'two-crashes': { kind: 'repaired', params: { ...REPAIRED, programs: 'inc x | inc x' }, ...TWO_CRASHES },
-    overlapping: {
-      kind: 'repaired',
-      description: 'Overlapping failures take all nodes back to the checkpoint of the last collection',
-      params: { ...REPAIRED, failures: 'overlapping', collectAt: 1, programs: 'w x, barrier | barrier, inc x' },
-      ...TWO_CRASHES,
-    },
-    costs: costsVariant(),
-    'no-sync-tick': mutant(NoSyncTick, 'replay-equivalence', { programs: 'w y, r x | pass B, w x' }),
-    'current-page-on-refetch': mutant(CurrentPageOnRefetch, 'replay-equivalence', {
-      collectAt: 1,
-      programs: REFETCH,
-    }),
-    'no-diff-tag': mutant(NoDiffTag, 'release-consistency', { programs: LATE_DIFF }),
-    'no-twin-catch-up': mutant(NoTwinCatchUp, 'release-consistency', { programs: 'w x, pass A | w x, r x' }),
-    'no-sent-rebuild': mutant(NoSentRebuild, 'logs-mirror', { programs: 'inc x | inc x' }),
-    'no-fall-back': breaking(
-      'beyond-assumptions',
-      'release-consistency',
-      { checkpoints: 1, failures: 'overlapping', programs: 'inc x | inc x' },
-      { ...TWO_CRASHES, build: buildWith(NoFallBack) },
-    ),
+  rules: { Logging, Replay },
+  build(params, context) {
+    const { rules, faults, place } = context;
+    const crashes = faults.crashes > 0;
+    const overlap = params.failures === 'overlapping';
+    const logging = new rules.Logging(params, layoutOf(params, place));
+    const recovery = new rules.Replay(logging, faults.crashes > 1 && (overlap || params.collectAt > 0));
+    const recovers = crashes && coversSections(params, 2);
+    const protocol = recoverableProtocol(recovery, context, {
+      'logs-mirror': logsMirror(),
+      // §1: communication causes no stable write.
+      ...costMeters(params, crashes || params.checkpoints > 0 ? Infinity : 0),
+      ...sometimesIf({
+        'first-phase-acquire': recovers,
+        'second-phase-acquire': recovers,
+        'diff-rebuilt': crashes && params.programs.includes(UNSENT_DIFF),
+        'checkpointed-page-served': crashes && params.collectAt === 1 && params.programs === REFETCH,
+        'global-rollback': faults.crashes > 1 && overlap,
+      }),
+    });
+    return { ...protocol, crashes: { overlap } };
   },
+  variants: ({ published, finding, repaired, mutant, beyond }) => ({
+    published: published('§4, with a write under an old notice', {
+      breaks: 'release-consistency',
+      program: LATE_WRITE,
+    }),
+    'unreported-diff': finding('release-consistency', 'Only those that know a newer interval report their diffs', {
+      params: { diffReports: 'as-printed', checkpoints: 1, programs: LATE_DIFF },
+    }),
+    'current-page-copy': finding('release-consistency', 'A manager hands out the page that it is writing', {
+      params: { pageCopy: 'current', collectAt: 1, programs: 'barrier, w y | barrier, r x, r y' },
+    }),
+    'successive-failures': finding('diffs-available', 'The only node that had fetched a diff crashes too', {
+      params: { mergeLostDiffs: false, nodes: 3, programs: 'x=1, barrier, w y | barrier, read x | barrier, r y' },
+      faults: { crashes: 2 },
+    }),
+    'volatile-locks': finding('mutual-exclusion', 'Lock queues come back from the checkpoint', {
+      params: { lockState: 'volatile', programs: 'w x, w x | w x' },
+    }),
+    repaired: repaired('All three repairs, on all programs of two sections and a chosen one'),
+    checkpoints: repaired('Independent checkpoints', {
+      params: { checkpoints: 1, programs: 'inc x | inc x; w x | r x, r y' },
+    }),
+    barriers: repaired('A barrier, and a read of all words', {
+      program: `inc x y, audit | inc y, audit; ${UNSENT_DIFF}`,
+    }),
+    collection: repaired('A collection with its checkpoint', { params: { collectAt: 1, programs: REFETCH } }),
+    'two-crashes': repaired('Two crashes in turn', { program: 'inc x | inc x', faults: { crashes: 2 } }),
+    overlapping: repaired('Overlapping failures take all nodes back to the checkpoint of the last collection', {
+      params: { failures: 'overlapping', collectAt: 1, programs: 'w x, barrier | barrier, inc x' },
+      faults: { crashes: 2 },
+    }),
+    costs: published("Measures messages and stable writes on the family's common workload, with no crash", COSTS),
+    'no-sync-tick': mutant({ Logging: NoSyncTick }, 'replay-equivalence', 'Only a new interval moves logical time', {
+      program: 'w y, r x | pass B, w x',
+    }),
+    'current-page-on-refetch': mutant(
+      { Logging: CurrentPageOnRefetch },
+      'replay-equivalence',
+      'A page that is asked for again is sent as it is now',
+      { params: { collectAt: 1, programs: REFETCH } },
+    ),
+    'no-diff-tag': mutant({ Replay: NoDiffTag }, 'release-consistency', "The replay ignores the diffs' tags", {
+      program: LATE_DIFF,
+    }),
+    'no-twin-catch-up': mutant({ Replay: NoTwinCatchUp }, 'release-consistency', 'Recovered diffs skip the twin', {
+      program: 'w x, pass A | w x, r x',
+    }),
+    'no-sent-rebuild': mutant({ Replay: NoSentRebuild }, 'logs-mirror', 'sentLog is not rebuilt; one crash shows it', {
+      program: 'inc x | inc x',
+    }),
+    'no-fall-back': beyond('release-consistency', 'Overlapping failures are left to the logs', {
+      rules: { Replay: NoFallBack },
+      params: { checkpoints: 1, failures: 'overlapping', programs: 'inc x | inc x' },
+      faults: { crashes: 2 },
+    }),
+  }),
 });

@@ -1,16 +1,19 @@
-import type { Vector } from '../../shared/vector.js';
-import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView, State } from '../base/types.js';
+import { param, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
+import { LRC_PARAMS } from '../base/params.js';
+import type { Reported, Restarted } from '../base/recovery.js';
+import type { Diff, Interval, LrcNode, LrcView, State } from '../base/types.js';
 
-export interface Params extends LrcParams {
-  /** With `overlapping`, a node may crash while another is down or recovering. */
-  failures: 'one-at-a-time' | 'overlapping';
-  /** Who tells a restarted node about its diffs: those that know a newer interval of it (§4.5.1), or everyone. */
-  diffReports: 'as-printed' | 'everyone';
-  /** A grant carries the granter's logical time, and the granter's replay has to pass that time. */
-  tagGrants: boolean;
-  /** Where several notices of a page have lost their diffs, the first gets all the writes and the others none. */
-  mergeLostDiffs: boolean;
-}
+export const PARAMS = {
+  ...LRC_PARAMS,
+  failures: param('one-at-a-time', 'Whether a node may crash while another recovers', ['one-at-a-time', 'overlapping']),
+  diffReports: param(
+    'everyone',
+    'Who tells a restarted node about its diffs: those that know a newer interval of it (§4.5.1), or everyone',
+    ['as-printed', 'everyone'],
+  ),
+  tagGrants: param(false, "Repair: a grant carries the granter's logical time, which its replay has to pass"),
+  mergeLostDiffs: param(false, "Repair: of a page's notices whose diffs are lost, the first gets all the writes"),
+};
 
 /** §4.2: the two vector times between which intervals were transferred. */
 export interface Transfer {
@@ -19,14 +22,9 @@ export interface Transfer {
   tag?: number;
 }
 
-/** §4.5.1: an entry of acquireList. */
-export interface ListedAcquire {
-  time: number;
-  intervals: readonly Interval[];
-}
-
-export interface Recovery {
-  acquireList: ListedAcquire[];
+/** §4.5.1: what a restarted node has to replay. */
+export interface Agenda {
+  acquireList: { time: number; intervals: readonly Interval[] }[];
   /** §4.6: by crossing, what the clients brought. `crossed` is the most barriers that one of them has left. */
   barrierList: Map<number, Interval[]>;
   crossed: number;
@@ -45,7 +43,7 @@ export interface Log {
   /** These two are kept by crossing, which the paper leaves implicit in an entry's position. */
   sentToManager: Map<number, { known: number; newest: number }>;
   receivedByManager: Map<number, Transfer>;
-  recovery: Recovery | null;
+  recovery: Agenda | null;
 }
 
 /** §4.5.1, §4.6. */
@@ -72,14 +70,13 @@ export interface Report {
   gathered: readonly { crossing: number; known: number; newest: number }[];
 }
 
-export interface Lightweight extends Extension {
+export interface Lightweight {
+  params: ParamsOf<typeof PARAMS>;
   log: Log;
   /** What the checkpoint server holds for this node. The manager's `complete` speaks for all parts. */
   stable: { part: State<Lightweight> | null; complete: boolean; recalled: boolean };
-  message: never;
-  /** Null when all nodes go back to the consistent checkpoint. */
-  query: Query | null;
-  report: Report | null;
+  /** Both are null when all nodes go back to the consistent checkpoint. */
+  message: Restarted<Query | null> | Reported<Report | null>;
 }
 
 export type Process = LrcNode<Lightweight>;

@@ -1,27 +1,66 @@
-// Fig. 3 while nothing has failed, and the checkpoints of §3.2.
+// Fig. 3 while nothing has failed.
 
-import type { Action } from '../../../checker/index.js';
+import type { Actions, Vector, Write } from '../../../checker/kit/index.js';
 import { openRequests } from '../base/durable-locks.js';
-import { findDiff, noticeOf } from '../base/intervals.js';
-import type { Depart, Grant, Host, Interval, LockRequest, Notice } from '../base/types.js';
-import { FixedIntervals } from './intervals.js';
+import { diffsOf, openNotices, unapplied } from '../base/intervals.js';
+import { isReplaying } from '../base/recovery.js';
+import { Lrc } from '../base/rules.js';
+import type { Depart, Grant, Host, Interval, LockRequest, Message, Notice } from '../base/types.js';
 import type { Log, LogRecord, NoticesAndDiffs, Process, ProcessView, Receipt } from './types.js';
 
-export abstract class Logging extends FixedIntervals {
-  initialLog(): Log {
+export class Logging extends Lrc<NoticesAndDiffs> {
+  override initialLog(): Log {
     return { count: 0, tail: [], flushedFor: {} };
   }
 
-  initialStable(): LogRecord[] {
+  override initialStable(): LogRecord[] {
     return [];
   }
+
+  // Intervals depend on the program alone, as §4 needs: each synchronisation ends one, with a notice for every page
+  // written in it. Only the moment at which a diff is cut can depend on a request.
+
+  protected override write(node: Process, page: string, operation: Write): void {
+    super.write(node, page, operation);
+    node.state.dirty.add(page);
+  }
+
+  override acquire(node: Process, lock: string): void {
+    this.createInterval(node);
+    super.acquire(node, lock);
+  }
+
+  protected override endInterval(node: Process): void {
+    this.createInterval(node);
+  }
+
+  protected override needsInterval(): boolean {
+    return false;
+  }
+
+  /** A page whose twin a request has taken has given all its writes to an earlier diff. */
+  override createInterval(node: Process, seen?: Vector): void {
+    super.createInterval(node, seen);
+    for (const page of this.layout.pages) if (!node.state.pages[page].twin) this.createDiff(node, page);
+  }
+
+  /**
+   * One twin can stand for several notices. The diff goes with the oldest, which anyone who knows a later one has. A
+   * request names the oldest that its sender lacks, so that the sender gets the diff just cut, as in Fig. 3.
+   */
+  override createDiff(node: Process, page: string, notice = openNotices(node, page).at(0)): void {
+    super.createDiff(node, page, notice);
+    for (const other of openNotices(node, page)) this.keepOwnDiff(node, { ...other, words: {} });
+  }
+
+  // The log
 
   protected record(node: Process, receipt: Receipt): void {
     const { log } = node.state;
     log.tail.push({ ...receipt, number: ++log.count });
   }
 
-  protected flush(node: Process): void {
+  flush(node: Process): void {
     const { log } = node.state;
     if (log.tail.length === 0) return;
     node.store('stable', [...node.disk.stable, ...log.tail]);
@@ -36,16 +75,14 @@ export abstract class Logging extends FixedIntervals {
   }
 
   /** An acquire that needs no message has an empty record, so that records and acquires stay in step. */
-  protected override enter(node: Process, lock: string, notices: readonly Interval[] = []): void {
-    if (!this.isReplaying(node)) this.record(node, { notices });
+  override enter(node: Process, lock: string, notices: readonly Interval[] = []): void {
+    if (!isReplaying(node)) this.record(node, { notices });
     super.enter(node, lock);
   }
 
   /** Read Fault Handler. It logs the diffs, and not the page. */
   protected override validate(node: Process, page: string): void {
-    const { waiting, diffs } = node.state;
-    const received = this.unapplied(node, page).flatMap((interval) => findDiff(diffs, noticeOf(interval, page)) ?? []);
-    if (waiting) this.record(node, { page, diffs: received });
+    if (node.state.waiting) this.record(node, { page, diffs: diffsOf(node, page, unapplied(node, page)) });
     super.validate(node, page);
   }
 
@@ -61,7 +98,7 @@ export abstract class Logging extends FixedIntervals {
   }
 
   /** The ideal lock service has no message for a request, so its arrival at a busy holder is a step here. */
-  override actions(): Record<string, Action<Host<NoticesAndDiffs>>> {
+  override actions(): Actions<Host<NoticesAndDiffs>> {
     if (!this.durableLocks || this.params.flushAt === 'grant') return super.actions();
     return {
       ...super.actions(),
@@ -104,14 +141,14 @@ export abstract class Logging extends FixedIntervals {
   }
 
   /** The paper has no barriers. Here an arrival is flushed for like a grant, and a departure is logged like one. */
-  protected override awaitDeparture(node: Process): void {
+  override awaitDeparture(node: Process): void {
     if (!this.managesBarrier(node)) this.flush(node);
     super.awaitDeparture(node);
   }
 
-  protected override gather(node: Process, notices: readonly Interval[]): void {
+  override gather(node: Process, notices: readonly Interval[]): void {
     super.gather(node, notices);
-    if (this.isReplaying(node)) return;
+    if (isReplaying(node)) return;
     this.record(node, { notices });
     this.flush(node);
   }
@@ -121,10 +158,9 @@ export abstract class Logging extends FixedIntervals {
     super.onDepart(node, departure, from);
   }
 
-  /** §3.2: flush, save, and then discard the log. */
-  protected override takeCheckpoint(node: Process): void {
-    this.flush(node);
-    super.takeCheckpoint(node);
-    if (node.disk.stable.length > 0) node.store('stable', []);
+  /** §2: recovery involves no other node. */
+  override send(node: Process, to: string, message: Message<NoticesAndDiffs>): void {
+    node.assert('local-recovery', !isReplaying(node), `${node.id} sends ${message.type} to ${to} during its replay.`);
+    super.send(node, to, message);
   }
 }

@@ -1,102 +1,92 @@
 // §4 of Suri, Janssens and Fuchs, "Reduced Overhead Logging for Rollback Recovery in Distributed Shared Memory", 1995.
 
-import { assertion, defineProtocol, type BuildContext, type Protocol, type Variant } from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { costMeters, costsVariant, coversSections, memoryClaims, recoveryClaims } from '../base/properties.js';
-import { layoutOf, LRC_CHOICES, LRC_DEFAULTS, LRC_MINIMUMS, recoverableProtocol } from '../base/protocol.js';
-import type { Host } from '../base/types.js';
+import { assertion } from '../../../checker/index.js';
+import { defineModel, sometimesIf } from '../../../checker/kit/index.js';
+import { layoutOf } from '../base/params.js';
+import { COSTS, coversSections } from '../base/properties.js';
+import { recoverableProtocol } from '../base/protocol.js';
+import { Logging } from './logging.js';
 import { NoDiffRecord, NoFlushOnAcquireRequest, NoNoticeRecord, ServeWhileRecovering } from './mutants.js';
-import { NoticeDiffLog } from './rules.js';
-import type { NoticesAndDiffs, Params } from './types.js';
-
-type Types = Host<NoticesAndDiffs>;
-
-function buildWith(Rules: typeof NoticeDiffLog) {
-  return (params: Params, context: BuildContext): Protocol<Types> => {
-    if (params.collectAt > 0) throw new Error('This protocol never collects notices or diffs. Leave collectAt at 0.');
-    const crashes = context.faults.crashes > 0;
-    const shares = coversSections(params, 2);
-    return recoverableProtocol(new Rules(params, layoutOf(params, context.place)), context, {
-      ...memoryClaims(),
-      ...recoveryClaims(),
-      'replay-follows-log': assertion(),
-      'local-recovery': assertion(),
-      ...costMeters(params),
-      ...witnessesOf({
-        flush: shares,
-        recovery: crashes,
-        'checkpoint-restored': crashes && params.checkpoints > 0,
-        'acquire-after-recovery': crashes && shares,
-        'acquire-replayed': crashes && shares,
-        'miss-replayed': crashes && (params.programs === TAKING_TURNS || coversSections(params, 3)),
-        'barrier-replayed': crashes && /audit|barrier/.test(params.programs),
-      }),
-    });
-  };
-}
-
-const REPAIRED = { diffs: 'eager', flushAt: 'grant' } as const;
+import { Replay } from './recovery.js';
+import { PARAMS } from './types.js';
 
 /** A holder can miss after the other node's request has arrived. */
 const TAKING_TURNS = 'inc x, inc x | inc x';
 /** P2 can fetch and overwrite P1's first write before P1 makes its second. */
 const TWO_WORDS = 'w x, w y | w x, r y, r x';
 
-/** The repaired protocol with one change, on a chosen program. */
-function breaking(violates: string, params: Partial<Params>): Variant<Params, Types> {
-  return { kind: 'published', violates, properties: [violates], params: { ...REPAIRED, ...params } };
-}
-
-function mutant(Rules: typeof NoticeDiffLog, violates: string): Variant<Params, Types> {
-  return { ...breaking(violates, { programs: TAKING_TURNS }), kind: 'mutant', build: buildWith(Rules) };
-}
-
-function repaired(description: string, params: Partial<Params>, crashes = 1): Variant<Params, Types> {
-  return { kind: 'repaired', description, params: { ...REPAIRED, ...params }, faults: { crashes } };
-}
-
-export default defineProtocol<Params, Types>({
+export default defineModel({
   name: 'lrc-notice-diff-log',
   description: 'Lazy release consistency that logs received notices and diffs, and flushes when it serves a request',
-  params: {
-    ...LRC_DEFAULTS,
-    managers: 'first',
-    fetchFrom: 'creators',
-    lockState: 'durable',
-    flushAt: 'request',
-    replayEnd: 'missing-record',
-  },
-  choices: { ...LRC_CHOICES, flushAt: ['request', 'grant'], replayEnd: ['last-record', 'missing-record'] },
-  minimums: LRC_MINIMUMS,
+  params: PARAMS,
+  defaults: { managers: 'first', fetchFrom: 'creators', lockState: 'durable' },
+  repairs: { diffs: 'eager', flushAt: 'grant' },
   faults: { crashes: 1 },
-  build: buildWith(NoticeDiffLog),
-  variants: {
-    published: { kind: 'published', properties: ['release-consistency'], violates: 'release-consistency' },
-    'flush-before-wait': breaking('release-consistency', { flushAt: 'request', programs: TAKING_TURNS }),
-    'diffs-on-request': breaking('release-consistency', { diffs: 'lazy', programs: TWO_WORDS }),
-    'ends-with-log': breaking('diffs-available', { replayEnd: 'last-record', programs: 'w x | r x' }),
-    'unlogged-page': breaking('replay-equivalence', { firstTouch: 'manager-copy', programs: 'w x, r x | r x' }),
-    'volatile-locks': breaking('mutual-exclusion', { lockState: 'volatile', programs: 'w x, w x | w x' }),
-    repaired: repaired('All programs of two sections', {}),
-    'longer-programs': repaired('Programs of three and five sections', {
-      programs: `${TWO_WORDS}; inc x y, r y | inc y`,
-    }),
-    'three-nodes': repaired('The same on three nodes, and a chain of three', {
-      nodes: 3,
-      programs: '*; w x | inc x | r x',
-    }),
-    checkpoints: repaired('A checkpoint at any point', { checkpoints: 1, programs: TAKING_TURNS }),
-    barriers: repaired('A barrier, and then a read of every word', { programs: 'inc x y, audit | inc y, audit' }),
-    'two-crashes': repaired('Both nodes fail, or one does twice', { programs: TAKING_TURNS }, 2),
-    costs: costsVariant(),
-    'no-notice-record': mutant(NoNoticeRecord, 'replay-equivalence'),
-    'no-diff-record': mutant(NoDiffRecord, 'replay-equivalence'),
-    'no-flush-on-acquire-request': mutant(NoFlushOnAcquireRequest, 'diffs-available'),
-    'serve-while-recovering': mutant(ServeWhileRecovering, 'release-consistency'),
-    'racy-program': {
-      ...breaking('release-consistency', { programs: 'w x | read x' }),
-      kind: 'beyond-assumptions',
-      faults: { crashes: 0 },
-    },
+  rules: { Logging, Replay },
+  build(params, context) {
+    if (params.collectAt > 0) throw new Error('This protocol never collects notices or diffs. Leave collectAt at 0.');
+    const { rules, faults, place } = context;
+    const crashes = faults.crashes > 0;
+    const shares = coversSections(params, 2);
+    return recoverableProtocol(new rules.Replay(new rules.Logging(params, layoutOf(params, place))), context, {
+      'replay-follows-log': assertion(),
+      'local-recovery': assertion(),
+      ...sometimesIf({
+        flush: shares,
+        'acquire-replayed': crashes && shares,
+        'miss-replayed': crashes && (params.programs === TAKING_TURNS || coversSections(params, 3)),
+      }),
+    });
   },
+  variants: ({ published, finding, repaired, mutant, beyond }) => ({
+    published: published('Fig. 3, on all programs of two sections', { breaks: 'release-consistency' }),
+    'flush-before-wait': finding('release-consistency', 'The flush comes when a request arrives', {
+      params: { flushAt: 'request', programs: TAKING_TURNS },
+    }),
+    'diffs-on-request': finding('release-consistency', 'Diffs are cut when a request arrives', {
+      params: { diffs: 'lazy', programs: TWO_WORDS },
+    }),
+    'ends-with-log': finding('diffs-available', 'Recovery ends with the last record', {
+      params: { replayEnd: 'last-record', programs: 'w x | r x' },
+    }),
+    'unlogged-page': finding('replay-equivalence', 'A first miss fetches the page', {
+      params: { firstTouch: 'manager-copy', programs: 'w x, r x | r x' },
+    }),
+    'volatile-locks': finding('mutual-exclusion', 'Lock state comes from checkpoint and replay alone', {
+      params: { lockState: 'volatile', programs: 'w x, w x | w x' },
+    }),
+    repaired: repaired('All programs of two sections'),
+    'longer-programs': repaired('Programs of three and five sections', {
+      program: `${TWO_WORDS}; inc x y, r y | inc y`,
+    }),
+    'three-nodes': repaired('All programs of two sections on three nodes, and a chain of three', {
+      params: { nodes: 3, programs: '*; w x | inc x | r x' },
+    }),
+    checkpoints: repaired('A checkpoint at any point', { params: { checkpoints: 1, programs: TAKING_TURNS } }),
+    barriers: repaired('A barrier, and then a read of every word', { program: 'inc x y, audit | inc y, audit' }),
+    'two-crashes': repaired('Two crashes, which may overlap', { program: TAKING_TURNS, faults: { crashes: 2 } }),
+    costs: published("Measures messages and flushes on the family's common workload, with no crash", COSTS),
+    'no-notice-record': mutant({ Logging: NoNoticeRecord }, 'replay-equivalence', "An acquire's record is empty", {
+      program: TAKING_TURNS,
+    }),
+    'no-diff-record': mutant({ Logging: NoDiffRecord }, 'replay-equivalence', "A miss's record is empty", {
+      program: TAKING_TURNS,
+    }),
+    'no-flush-on-acquire-request': mutant(
+      { Logging: NoFlushOnAcquireRequest },
+      'diffs-available',
+      'The Acquire Server does not flush',
+      { program: TAKING_TURNS },
+    ),
+    'serve-while-recovering': mutant(
+      { Replay: ServeWhileRecovering },
+      'release-consistency',
+      'Diff requests are answered during a replay',
+      { program: TAKING_TURNS },
+    ),
+    'racy-program': beyond('release-consistency', 'A read without its lock', {
+      program: 'w x | read x',
+      faults: { crashes: 0 },
+    }),
+  }),
 });

@@ -1,24 +1,25 @@
 import type { Message } from '../base/types.js';
-import { NoticeDiffLog } from './rules.js';
+import { Logging } from './logging.js';
+import { Replay } from './recovery.js';
 import type { NoticesAndDiffs, Process, ProcessView, Receipt } from './types.js';
 
-export class NoNoticeRecord extends NoticeDiffLog {
+export class NoNoticeRecord extends Logging {
   protected override record(node: Process, receipt: Receipt): void {
     super.record(node, 'notices' in receipt ? { notices: [] } : receipt);
   }
 }
 
-export class NoDiffRecord extends NoticeDiffLog {
+export class NoDiffRecord extends Logging {
   protected override record(node: Process, receipt: Receipt): void {
     super.record(node, 'diffs' in receipt ? { ...receipt, diffs: [] } : receipt);
   }
 }
 
-export class NoFlushOnAcquireRequest extends NoticeDiffLog {
+export class NoFlushOnAcquireRequest extends Logging {
   protected override flushForLock(): void {}
 }
 
-export class ServeWhileRecovering extends NoticeDiffLog {
+export class ServeWhileRecovering extends Replay {
   protected override holdsBack(node: ProcessView, message: Message<NoticesAndDiffs>): boolean {
     return message.type !== 'DIFF_REQUEST' && super.holdsBack(node, message);
   }

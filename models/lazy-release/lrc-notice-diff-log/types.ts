@@ -1,11 +1,17 @@
-import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView } from '../base/types.js';
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import { LRC_PARAMS } from '../base/params.js';
+import type { Reported, Restarted } from '../base/recovery.js';
+import type { Diff, Interval, LrcNode, LrcView } from '../base/types.js';
 
-export interface Params extends LrcParams {
-  /** The Acquire Server flushes when a request arrives, or when the lock is handed over. */
-  flushAt: 'request' | 'grant';
-  /** A replay ends with the last record, or runs on to the first acquire or miss that has none. */
-  replayEnd: 'last-record' | 'missing-record';
-}
+export const PARAMS = {
+  ...LRC_PARAMS,
+  flushAt: param('request', 'The Acquire Server flushes as a request arrives, or as it grants', ['request', 'grant']),
+  replayEnd: param(
+    'missing-record',
+    'A replay ends with the last record, or runs on to the first acquire or miss that has none',
+    ['last-record', 'missing-record'],
+  ),
+};
 
 /** Fig. 3: what an acquire or a miss brought. */
 export type Receipt = { notices: readonly Interval[] } | { page: string; diffs: readonly Diff[] };
@@ -21,12 +27,11 @@ export interface Log {
   flushedFor: Record<string, string>;
 }
 
-export interface NoticesAndDiffs extends Extension {
+export interface NoticesAndDiffs {
+  params: ParamsOf<typeof PARAMS>;
   log: Log;
   stable: readonly LogRecord[];
-  message: never;
-  query: null;
-  report: null;
+  message: Restarted<null> | Reported<null>;
 }
 
 export type Process = LrcNode<NoticesAndDiffs>;

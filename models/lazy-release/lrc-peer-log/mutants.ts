@@ -1,44 +1,48 @@
 import type { LrcMessage, Message } from '../base/types.js';
-import { PeerLog } from './rules.js';
+import { Logging, post, transmit } from './logging.js';
+import { Replay } from './recovery.js';
 import { providerOf, type Entry, type Envelope, type Held, type PeerLogging } from './types.js';
 import type { Process, ProcessView } from './types.js';
 
-export class NoOutputWait extends PeerLog {
+export class NoOutputWait extends Logging {
   protected override hold(node: Process, { to, number }: Held): void {
-    this.post(node, to, number);
+    post(node, to, number);
   }
 }
 
-export class NoNoticeLog extends PeerLog {
+export class NoNoticeLog extends Logging {
   protected override entryFor(node: ProcessView, message: LrcMessage, from: string): Entry {
     return super.entryFor(node, message.type === 'GRANT' ? { ...message, intervals: [] } : message, from);
   }
 }
 
-export class TruncateBeforeCommit extends PeerLog {
-  protected override takeCheckpoint(node: Process): void {
-    this.transmit(node, providerOf(node.id), { type: 'DISCARD', upTo: node.state.log.entries });
+export class TruncateBeforeCommit extends Logging {
+  override takeCheckpoint(node: Process): void {
+    transmit(node, providerOf(node.id), { type: 'DISCARD', upTo: node.state.log.entries });
     super.takeCheckpoint(node);
   }
 }
 
 /** The new provider is started with an empty log, as if the process had not run yet. */
-export class NoCheckpointOnRehome extends PeerLog {
+export class NoCheckpointOnRehome extends Logging {
   override onProviderLost(node: Process): void {
     if (node.state.mode !== 'live') node.wait();
-    this.transmit(node, providerOf(node.id), { type: 'CHECKPOINT', state: this.initialState(node) });
+    transmit(node, providerOf(node.id), { type: 'CHECKPOINT', state: this.initialState(node) });
   }
 }
 
 /** A diff request is answered from whatever the replay has rebuilt so far. */
-export class ServeDuringReplay extends PeerLog {
+export class ServeDuringReplay extends Replay {
   override accepts(node: ProcessView, message: Message<PeerLogging>, from: string): boolean {
     const early = node.state.mode === 'replaying' && message.type === 'DSM' && message.message.type === 'DIFF_REQUEST';
     return early || super.accepts(node, message, from);
   }
 
-  protected override onEnvelope(node: Process, envelope: Envelope, from: string): void {
-    if (node.state.mode === 'live') super.onEnvelope(node, envelope, from);
-    else this.handle(node, envelope.message, from);
+  override handlers(): ReturnType<Replay['handlers']> {
+    const DSM = (node: Process, envelope: Envelope, from: string): void => {
+      if (node.state.mode === 'live') this.rules.onEnvelope(node, envelope, from);
+      else this.rules.handle(node, envelope.message, from);
+    };
+    return { ...super.handlers(), DSM };
   }
 }

@@ -1,20 +1,26 @@
-import type { Extension, LrcMessage, LrcNode, LrcParams, LrcView, State } from '../base/types.js';
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import { LRC_PARAMS } from '../base/params.js';
+import type { LrcMessage, LrcNode, LrcView, State } from '../base/types.js';
 
-export interface Params extends LrcParams {
-  /**
-   * What the log says of an incoming request. `listed`: a page or diff request is not replayed. `all-ordered`: each is
-   * replayed at the next point where the process receives. `all-positioned`: each is replayed where it was handled.
-   */
-  logged: 'listed' | 'all-ordered' | 'all-positioned';
-  /** After a recovery, the others send again whatever the recovered process has no entry for. */
-  redeliver: boolean;
-  /** What can crash: processes, with providers on servers that cannot; either; or a machine with one of each. */
-  failures: 'processes' | 'processes-and-providers' | 'ring';
-  /** A process may also crash in the window of vulnerability (§4, item 5). */
-  inWindow: boolean;
-  /** A process does nothing until its last entry is finished. Without crashes that leaves out no run of the memory. */
-  lockstep: boolean;
-}
+export const PARAMS = {
+  ...LRC_PARAMS,
+  lockState: param('volatile', 'Lock queues are in the memory of the processes, and a replay rebuilds them', [
+    'volatile',
+  ]),
+  logged: param(
+    'all-ordered',
+    'A page or diff request is not replayed; or each request is, at the next receive point, or where it was handled',
+    ['listed', 'all-ordered', 'all-positioned'],
+  ),
+  redeliver: param(false, 'Repair: after a recovery, the others resend what the recovered process has no entry for'),
+  failures: param(
+    'processes',
+    'What can crash: processes, with providers on servers that cannot; either; or a machine with one of each',
+    ['processes', 'processes-and-providers', 'ring'],
+  ),
+  inWindow: param(false, 'A process may also crash in the window of vulnerability (§4, item 5)'),
+  lockstep: param(false, 'A process does nothing until its last entry is finished'),
+};
 
 /** A message of the memory protocol, numbered from 1 on its channel. */
 export interface Envelope {
@@ -70,15 +76,13 @@ export interface LogData {
   entries: readonly NumberedEntry[];
 }
 
-export type FromProvider = { type: 'LOG_ACK' | 'CHECKPOINT_ACK'; upTo: number } | LogData;
+export type FromProvider = { type: 'LOG_ACK'; upTo: number } | { type: 'CHECKPOINT_ACK'; upTo: number } | LogData;
 
 /** A recovered process and each other one tell each other how many messages they have. */
-export interface Resync {
-  type: 'RECOVERED' | 'CAUGHT_UP';
-  received: number;
-}
+export type Resync = { type: 'RECOVERED'; received: number } | { type: 'CAUGHT_UP'; received: number };
 
-export interface PeerLogging extends Extension {
+export interface PeerLogging {
+  params: ParamsOf<typeof PARAMS>;
   log: Log;
   stable: null;
   message: Envelope | ToProvider | FromProvider | Resync;
@@ -91,8 +95,4 @@ export type ProcessView = LrcView<PeerLogging>;
 /** P1 logs to L1, and so on. */
 export function providerOf(id: string): string {
   return id.replace('P', 'L');
-}
-
-export function clientOf(provider: string): string {
-  return provider.replace('L', 'P');
 }

@@ -1,28 +1,30 @@
 // The logging protocol (§3.1).
 
-import type { Write } from '../../shared/lock-programs.js';
-import { byKey } from '../../shared/registers.js';
-import { atMost, type Vector } from '../../shared/vector.js';
-import { between, findDiff, noticeOf, withInterval } from '../base/intervals.js';
-import { Recoverable } from '../base/recovery.js';
+import { arriveAtBarrier, atMost, byKey, type Vector, type Write } from '../../../checker/kit/index.js';
+import { between, findDiff, noticeOf, ownIntervals, withInterval } from '../base/intervals.js';
+import { isReplaying, saveCheckpoint } from '../base/recovery.js';
+import { Lrc } from '../base/rules.js';
 import type { Depart, Grant, Interval, LockRequest } from '../base/types.js';
-import {
-  lastLogged,
-  type Entry,
-  type Log,
-  type Params,
-  type Process,
-  type ProcessView,
-  type Reduced,
-  type StampedDiff,
-} from './types.js';
+import type { Entry, Log, Process, ProcessView, Reduced, StampedDiff } from './types.js';
 
-export abstract class Logging extends Recoverable<Reduced, Params> {
-  initialLog(): Log {
+export function lastLogged({ disk }: ProcessView): number {
+  return disk.stable.entries.at(-1)?.syn ?? 0;
+}
+
+/** The node's own diffs in memory: its share of the data log. */
+export function ownDiffs(node: ProcessView, page: string): StampedDiff[] {
+  return ownIntervals(node, page).flatMap((interval) => {
+    const diff = findDiff(node.state.diffs, noticeOf(interval, page));
+    return diff ? { ...diff, time: interval.time } : [];
+  });
+}
+
+export class Logging extends Lrc<Reduced> {
+  override initialLog(): Log {
     return { syn: 0, wsl: false, wrote: false, buffer: [], fetched: [] };
   }
 
-  initialStable(): Reduced['stable'] {
+  override initialStable(): Reduced['stable'] {
     return { entries: [], collected: [] };
   }
 
@@ -37,15 +39,6 @@ export abstract class Logging extends Recoverable<Reduced, Params> {
     node.state.log.wsl ||= this.params.flagIncrements;
   }
 
-  /** T[i] goes up at a release that follows any write, also if that write's page has an open notice already. */
-  protected closeInterval(node: Process): void {
-    const { state } = node;
-    if (state.dirty.size > 0) return this.createInterval(node);
-    if (!state.log.wrote) return;
-    this.advanceClock(node);
-    state.intervals = withInterval(state.intervals, { creator: node.index, time: state.clock, pages: [] });
-  }
-
   /** Counts a synchronisation, and logs it in memory if it has changed T. */
   protected logSynchronisation(node: Process, before: Vector, always = false): void {
     const { log, clock, intervals } = node.state;
@@ -58,10 +51,16 @@ export abstract class Logging extends Recoverable<Reduced, Params> {
     return { syn, time, notices };
   }
 
-  protected override endInterval(node: Process): void {
-    const before = node.state.clock;
-    this.closeInterval(node);
-    this.logSynchronisation(node, before);
+  /** T[i] goes up at a release that follows any write, also if that write's page has an open notice already. */
+  protected override endInterval(node: Process, alwaysLogged = false): void {
+    const { state } = node;
+    const before = state.clock;
+    if (state.dirty.size > 0) this.createInterval(node);
+    else if (state.log.wrote) {
+      this.advanceClock(node);
+      state.intervals = withInterval(state.intervals, { creator: node.index, time: state.clock, pages: [] });
+    }
+    this.logSynchronisation(node, before, alwaysLogged);
   }
 
   protected override onGrant(node: Process, { lock, intervals }: Grant): void {
@@ -70,7 +69,7 @@ export abstract class Logging extends Recoverable<Reduced, Params> {
     this.enter(node, lock, before);
   }
 
-  protected override enter(node: Process, lock: string, before = node.state.clock): void {
+  override enter(node: Process, lock: string, before = node.state.clock): void {
     const nested = this.params.flagNestedAcquires && Object.values(node.state.locks).some(({ held }) => held);
     node.state.log.wsl ||= nested;
     this.logSynchronisation(node, before, nested);
@@ -113,18 +112,17 @@ export abstract class Logging extends Recoverable<Reduced, Params> {
   }
 
   /** The release half of a barrier. */
-  protected logArrival(node: Process): void {
-    const before = node.state.clock;
-    this.closeInterval(node);
-    this.logSynchronisation(node, before, this.params.barrierFlush === 'always');
+  logArrival(node: Process): void {
+    this.endInterval(node, this.params.barrierFlush === 'always');
   }
 
-  protected override arriveAfresh(node: Process): void {
+  protected override barrier(node: Process): void {
+    arriveAtBarrier(node);
     this.logArrival(node);
     this.awaitDeparture(node);
   }
 
-  protected override awaitDeparture(node: Process): void {
+  override awaitDeparture(node: Process): void {
     const { barrierFlush } = this.params;
     const flushes = barrierFlush === 'always' || (barrierFlush === 'if-written' && node.state.log.wsl);
     if (flushes && !this.managesBarrier(node)) this.flush(node);
@@ -132,25 +130,17 @@ export abstract class Logging extends Recoverable<Reduced, Params> {
   }
 
   /** The paper does not say how a barrier's manager recovers. Here it makes each crossing stable before anyone leaves. */
-  protected override gather(node: Process, intervals: readonly Interval[]): void {
+  override gather(node: Process, intervals: readonly Interval[]): void {
     const before = node.state.clock;
     super.gather(node, intervals);
     this.logSynchronisation(node, before, true);
-    if (!this.isReplaying(node)) this.flush(node);
+    if (!isReplaying(node)) this.flush(node);
   }
 
   protected override onDepart(node: Process, departure: Depart, from: string): void {
     const before = node.state.clock;
     super.onDepart(node, departure, from);
     this.logSynchronisation(node, before);
-  }
-
-  /** The node's own diffs in memory: its share of the data log. */
-  protected ownDiffs(node: ProcessView, page: string): StampedDiff[] {
-    return this.ownIntervals(node, page).flatMap((interval) => {
-      const diff = findDiff(node.state.diffs, noticeOf(interval, page));
-      return diff ? { ...diff, time: interval.time } : [];
-    });
   }
 
   /** The diffs that a collection discards are saved as part of a checkpoint. */
@@ -161,7 +151,7 @@ export abstract class Logging extends Recoverable<Reduced, Params> {
     super.onResume(node);
     node.atomically(() => {
       node.store('stable', { ...node.disk.stable, collected, ...(this.params.collectedCopies && { copies }) });
-      this.takeCheckpoint(node);
+      saveCheckpoint(node);
     });
   }
 
@@ -172,6 +162,6 @@ export abstract class Logging extends Recoverable<Reduced, Params> {
   }
 
   protected diffsToSave(node: ProcessView): StampedDiff[] {
-    return this.layout.pages.flatMap((page) => this.ownDiffs(node, page));
+    return this.layout.pages.flatMap((page) => ownDiffs(node, page));
   }
 }

@@ -1,18 +1,20 @@
-import type { Vector } from '../../shared/vector.js';
-import type { Diff, Extension, Interval, LrcNode, LrcParams, LrcView, Words } from '../base/types.js';
+import { param, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
+import { LRC_PARAMS } from '../base/params.js';
+import type { Reported, Restarted } from '../base/recovery.js';
+import type { Diff, Interval, LrcNode, LrcView, Words } from '../base/types.js';
 
-export interface Params extends LrcParams {
-  /** A replay ends with the last stable entry, or runs on to the first acquire or barrier beyond it. */
-  replayEnd: 'last-entry' | 'next-acquire';
-  /** When a node flushes before it tells the manager that it is at a barrier. */
-  barrierFlush: 'never' | 'if-written' | 'always';
-  /** WSL is also set whenever the node's own component of T goes up. */
-  flagIncrements: boolean;
-  /** An acquire inside another critical section always gets an entry, and sets WSL. */
-  flagNestedAcquires: boolean;
-  /** A manager hands out its page as it was at the collection, without the writes made since. */
-  collectedCopies: boolean;
-}
+export const PARAMS = {
+  ...LRC_PARAMS,
+  replayEnd: param(
+    'next-acquire',
+    'A replay ends with the last stable entry, or runs on to the first acquire or barrier beyond it',
+    ['last-entry', 'next-acquire'],
+  ),
+  barrierFlush: param('if-written', 'When an arrival at a barrier flushes', ['never', 'if-written', 'always']),
+  flagIncrements: param(false, "Repair: WSL is also set whenever the node's own component of T goes up"),
+  flagNestedAcquires: param(false, 'Repair: an acquire inside another section always gets an entry, and sets WSL'),
+  collectedCopies: param(false, 'Repair: a manager hands out its page as it was at the collection'),
+};
 
 /** §3.1, §3.2: the vector time after a synchronisation, and the write notices that came with it. */
 export interface Entry {
@@ -52,18 +54,13 @@ export interface Fetched {
   diffs: readonly StampedDiff[];
 }
 
-export interface Reduced extends Extension {
+export interface Reduced {
+  params: ParamsOf<typeof PARAMS>;
   log: Log;
   /** `collected` has the node's own diffs that a garbage collection discarded, and `copies` its pages at that time. */
   stable: { entries: readonly Entry[]; collected: readonly StampedDiff[]; copies?: Record<string, Words | null> };
-  message: Fetch | Fetched;
-  query: null;
-  report: null;
+  message: Fetch | Fetched | Restarted<null> | Reported<null>;
 }
 
 export type Process = LrcNode<Reduced>;
 export type ProcessView = LrcView<Reduced>;
-
-export function lastLogged({ disk }: ProcessView): number {
-  return disk.stable.entries.at(-1)?.syn ?? 0;
-}

@@ -1,49 +1,62 @@
 // Checkpoints and rollback (§3, §4.2, §5.2). The paper defines the dependencies and leaves the recovery algorithm open
 // (§1). Here an oracle finds the latest line that they allow, and all nodes hear of the rollbacks in that same step.
 
-import { copy, type Action, type Identity } from '../../../checker/index.js';
-import { byKey } from '../../shared/registers.js';
+import { copy } from '../../../checker/index.js';
+import { bound, byKey, type Actions } from '../../../checker/kit/index.js';
 import { findDiff, isCovered, noticeOf } from '../base/intervals.js';
-import type { Host, Interval } from '../base/types.js';
-import { LockQueue } from './queue.js';
-import type { AcquireDependencies, Process, ProcessView, Snapshot, Transfer } from './types.js';
+import type { Handlers, Host, Interval, Message } from '../base/types.js';
+import { askForStamps, isUndone, type Acquires } from './acquires.js';
+import type { AcquireDependencies, Params, Process, ProcessView, Snapshot, Transfer } from './types.js';
 
-/** A node's place on a line: a checkpoint, where 0 is its initial state, or null for its present state. */
-export interface Point {
-  checkpoint: number | null;
-  state: Snapshot;
-}
-
-type Line = Record<string, Point>;
+/** By node, its place on a line: a checkpoint, where 0 is its initial state, or null for its present state. */
+type Line = Record<string, { checkpoint: number | null; state: Snapshot }>;
 
 function isAmong(transfers: readonly Transfer[], { from, to, position }: Transfer): boolean {
   return transfers.some((other) => other.from === from && other.to === to && other.position === position);
 }
 
-export class AcquireDeps extends LockQueue {
-  initialStable({ all }: Identity): AcquireDependencies['stable'] {
-    return { checkpoints: [], incarnations: byKey(all, () => 0) };
+export class Rollback {
+  private readonly params: Params;
+
+  constructor(readonly rules: Acquires) {
+    this.params = rules.params;
   }
 
-  override actions(): Record<string, Action<Host<AcquireDependencies>>> {
+  actions(): Actions<Host<AcquireDependencies>> {
     const { checkpoints, checkpointers, collect } = this.params;
-    const checkpoint: Action<Host<AcquireDependencies>> = {
-      optional: true,
-      limit: checkpoints,
-      // §3: checkpoints lie outside interactions.
-      when: ({ id, state }) => state.waiting === null && (checkpointers === 'all' || checkpointers === id),
-      run: (node) => this.takeCheckpoint(node),
-    };
-    const collection: Action<Host<AcquireDependencies>> = {
-      optional: true,
-      limit: 1,
-      when: (node) => this.garbage(node).length > 0,
-      run: (node) => this.collectGarbage(node),
-    };
     return {
-      run: super.actions().run,
-      ...(checkpoints > 0 && { checkpoint }),
-      ...(collect !== 'never' && { collect: collection }),
+      run: bound(this.rules, this.rules.actions().run),
+      checkpoint: {
+        optional: true,
+        limit: checkpoints,
+        // §3: checkpoints lie outside interactions.
+        when: ({ id, state }) => state.waiting === null && (checkpointers === 'all' || checkpointers === id),
+        run: this.takeCheckpoint,
+      },
+      collect: {
+        optional: true,
+        limit: collect === 'never' ? 0 : 1,
+        when: (node) => this.garbage(node).length > 0,
+        run: this.collectGarbage,
+      },
+    };
+  }
+
+  handlers(): Handlers<AcquireDependencies, Message<AcquireDependencies>> {
+    const { rules } = this;
+    return {
+      ...bound(rules, { ...rules.handlers(), STAMP_QUERY: rules.onStampQuery, STAMP: rules.onStamp }),
+      // §4.2: the reply to a request that was undone is spurious.
+      QUEUED: (node, queued, from) => {
+        if (isUndone(node, queued.request)) node.reach('spurious-reply');
+        else if (queued.incarnation === node.disk.stable.incarnations[from]) rules.onQueued(node, queued, from);
+        // On a link, the notice that the sender has rolled back would follow this answer.
+        else this.returnTo(node, this.recoveryLine(node, [node.id]));
+      },
+      RELEASE(node, release, from) {
+        if (isUndone(node, release.request)) node.reach('spurious-reply');
+        else rules.onRelease(node, release, from);
+      },
     };
   }
 
@@ -57,16 +70,16 @@ export class AcquireDeps extends LockQueue {
     node.observe({ kind: 'checkpoint', id: checkpoints.length });
   }
 
-  private stepBack(node: ProcessView, id: string, from: number | null): Point {
+  private stepBack(node: ProcessView, id: string, from: number | null): Line[string] {
     const { checkpoints } = (id === node.id ? node : node.peek(id)).disk.stable;
     const checkpoint = from === null ? checkpoints.length : from - 1;
     const identity = { id, index: node.all.indexOf(id), all: node.all, others: node.all.filter((it) => it !== id) };
-    return { checkpoint, state: checkpoints[checkpoint - 1] ?? this.initialState(identity) };
+    return { checkpoint, state: checkpoints[checkpoint - 1] ?? this.rules.initialState(identity) };
   }
 
   /** The latest line on which the `failed` nodes are at checkpoints. It rests on the tracked transfers alone. */
   private recoveryLine(node: ProcessView, failed: readonly string[]): Line {
-    const line = byKey(node.all, (id): Point => {
+    const line = byKey(node.all, (id): Line[string] => {
       if (failed.includes(id)) return this.stepBack(node, id, null);
       return { checkpoint: null, state: (id === node.id ? node : node.peek(id)).state };
     });
@@ -101,7 +114,7 @@ export class AcquireDeps extends LockQueue {
       : line[log.predecessor].checkpoint !== null;
   }
 
-  override restart(node: Process): void {
+  restart(node: Process): void {
     const line = this.recoveryLine(node, [node.id]);
     const followers = node.others.filter((id) => line[id].checkpoint !== null);
     node.reach('recovery');
@@ -109,10 +122,6 @@ export class AcquireDeps extends LockQueue {
     // A node that is not waiting goes back only for a lock transfer, so this witness rests on no reading of §4.2.
     if (followers.some((id) => node.peek(id).state.waiting === null)) node.reach('survivor-rolls-back');
     this.returnTo(node, line);
-  }
-
-  protected rollBack(node: Process): void {
-    this.returnTo(node, this.recoveryLine(node, [node.id]));
   }
 
   private returnTo(node: Process, line: Line): void {
@@ -148,16 +157,17 @@ export class AcquireDeps extends LockQueue {
   protected dropWaiters(node: Process): void {
     if (!this.params.dropWaiters) return;
     const { locks, log } = node.state;
-    for (const lock of Object.values(locks)) if (lock.next && this.isUndone(node, lock.next)) lock.next = null;
-    for (const search of Object.values(log.unknown)) search.held = search.held.filter((it) => !this.isUndone(node, it));
+    for (const lock of Object.values(locks)) if (lock.next && isUndone(node, lock.next)) lock.next = null;
+    for (const search of Object.values(log.unknown)) search.held = search.held.filter((it) => !isUndone(node, it));
   }
 
   private forgetLastRequesters(node: Process): void {
     const { locks, log } = node.state;
-    for (const lock of this.layout.locks.filter((it) => this.layout.managerOf[it] === node.id)) {
+    const { layout } = this.rules;
+    for (const lock of layout.locks.filter((it) => layout.managerOf[it] === node.id)) {
       locks[lock].last = null;
       log.unknown[lock] = { held: log.unknown[lock]?.held ?? [], stamps: {} };
-      if (log.unknown[lock].held.length > 0) this.askForStamps(node, lock);
+      if (log.unknown[lock].held.length > 0) askForStamps(node, lock);
     }
   }
 
