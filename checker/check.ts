@@ -2,16 +2,19 @@
 
 import type { Trace } from '../counterexamples/trace/trace.js';
 import { explainError, minimise, witnessOf } from './replay/minimise.js';
+import { assumptionsIn, doubtsAbout, untestedIn, type Untested } from './caveats.js';
 import { located } from './model/locate.js';
 import { isMachine, type Model, type Params } from './model/model.js';
-import { instancesOf, nonZeroFaults, propertiesOf, scenariosOf, type Instance } from './model/scenarios.js';
+import type { Instance } from './model/instance.js';
+import { propertiesOf } from './model/property-names.js';
+import { instancesOf, nonZeroFaults, scenariosOf } from './model/scenarios.js';
 import { mergeCoverage, type Coverage } from './search/coverage.js';
 import { Limits, type LimitOptions } from './search/limits.js';
 import { Searcher, type Method } from './search/searcher.js';
 import { sweep, type Ledger, type Progress, type Swept, type Helpers } from './search/sweep.js';
 import { resolveSetup, SETUP_OPTIONS, type Setup, type SetupOptions } from './model/setup.js';
 import { checkShape } from '../support/shape.js';
-import type { Check } from './model/system.js';
+import type { Assumption, Check } from './model/system.js';
 
 export interface CheckOptions extends SetupOptions, LimitOptions {
   /** `false` turns off every kind of reduction. */
@@ -31,8 +34,14 @@ export interface CheckResult {
   /** The properties that were checked, and those of the model's that were not. */
   properties: string[];
   unchecked: string[];
+  /** What the verdict takes for granted, defaults included. */
+  assumptions: Assumption[];
+  /** The checked properties that nothing put to the test, so that they hold in no useful sense. */
+  untested: Untested[];
   /** The stored states, summed over the scenarios. */
   states: number;
+  /** The states that were judged. One that was not stored counts each time that the search came to it. */
+  visited: number;
   transitions: number;
   /** The scenarios that were covered in full. */
   scenarios: number;
@@ -130,14 +139,17 @@ async function checkSetup(setup: Setup, options: CheckOptions, hooks: CheckHooks
     bounds: { variant: setup.variant, params: setup.params, faults: nonZeroFaults(setup), program: setup.program },
     properties: [...checked],
     unchecked: propertiesOf(instances).filter((name) => !checked.has(name)),
+    assumptions: assumptionsIn(instances, coverage, reduction),
+    untested: swept.stop ? [] : untestedIn(instances, coverage),
     states: swept.totals.states,
+    visited: swept.totals.visited,
     transitions: swept.totals.transitions,
     scenarios: swept.totals.scenarios,
     ...(hooks.ledger ? { resumed: swept.totals.resumed } : {}),
     seconds: (Date.now() - limits.started) / 1000,
     reduction,
     ...(fingerprints ? { missOdds: swept.totals.missOdds } : {}),
-    notes,
+    notes: [...notes, ...(swept.stop ? [] : doubtsAbout(setup, instances, coverage))],
     unmet,
     neverFired: {
       rules: neverFired(instances.flatMap(({ system }) => system.rules)),

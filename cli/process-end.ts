@@ -1,7 +1,7 @@
 // A model is code that runs in our process. However it upsets that, the exit code must not pass for a verdict.
 
 import { ModelError } from '../checker/model/errors.js';
-import { userFrame } from '../checker/model/locate.js';
+import { userFrame } from '../checker/model/frames.js';
 import { reportError } from './report-error.js';
 
 const json = process.argv.includes('--json');

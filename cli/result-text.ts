@@ -21,10 +21,23 @@ function listed(names: string[]): string {
   return names.slice(0, MOST_LISTED).join('; ') + (more > 0 ? `; and ${more} more (see --json)` : '');
 }
 
+/** One line for each topic, under one label. */
+function assumptionLines({ assumptions }: CheckResult): [string, string][] {
+  const topics = [...new Set(assumptions.map(({ about }) => about))];
+  return topics.map((topic, line) => {
+    const texts = assumptions.filter(({ about }) => about === topic).map(({ text }) => text);
+    return [line === 0 ? 'Assumed' : '', `${topic}: ${listed(texts)}`];
+  });
+}
+
 export function resultText(result: CheckResult): string {
   const { verdict, counterexample, neverFired } = result;
   const chalk = paint();
-  const coverage = [counted(result.states, 'state'), counted(result.transitions, 'transition')];
+  const coverage = [
+    `${counted(result.visited, 'state')} visited`,
+    `${result.states.toLocaleString('en-US')} stored`,
+    counted(result.transitions, 'transition'),
+  ];
   if (result.scenarios > 1) coverage.push(`${counted(result.scenarios, 'scenario')} in full`);
   // A search that a counterexample cut short says nothing of what can fire.
   const whole = !counterexample;
@@ -49,6 +62,8 @@ export function resultText(result: CheckResult): string {
           .map(([name, most]) => `${name} ${most}`)
           .join(', '),
     ],
+    ...(whole ? assumptionLines(result) : []),
+    ...result.untested.map(({ property, why }): [string, string] => ['Never asked', `${property}: ${why}`]),
     ['Never fired', whole && listed(neverFired.rules)],
     ['No crash at', whole && listed(neverFired.crashPoints)],
     ...result.notes.map((note): [string, string] => ['Note', note]),

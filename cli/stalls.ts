@@ -5,7 +5,7 @@ import { closeSync } from 'node:fs';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { LimitReached } from '../checker/model/errors.js';
-import { userFrame } from '../checker/model/locate.js';
+import { userFrame } from '../checker/model/frames.js';
 import { printable } from '../support/printable.js';
 import { abort } from './process-end.js';
 import { nearby } from './report-error.js';

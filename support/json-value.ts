@@ -1,5 +1,6 @@
 // A model's values as JSON. What JSON lacks is tagged: {"#set": []}, {"#map": [[k, v]]}, {"#bigint": "1"},
-// {"#number": "NaN"} and {"#undefined": true}. A record's own key that starts with "#" gets a second "#".
+// {"#number": "NaN"} and {"#undefined": true}, which is false for a gap in an array.
+// A record's own key that starts with "#" gets a second "#".
 
 export type Json = null | boolean | number | string | Json[] | JsonRecord;
 export interface JsonRecord {
@@ -17,7 +18,8 @@ export function encode(value: unknown): Json {
   if (typeof value === 'bigint') return { '#bigint': String(value) };
   if (typeof value === 'number') return Number.isFinite(value) ? value : { '#number': String(value) };
   if (value === null || typeof value !== 'object') return value as Json;
-  if (Array.isArray(value)) return value.map(encode);
+  if (Array.isArray(value))
+    return Array.from(value, (item, index) => (index in value ? encode(item) : { '#undefined': false }));
   if (value instanceof Set) return { '#set': [...value].map(encode) };
   if (value instanceof Map) return { '#map': [...value].map(encode) };
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key.replace(/^#/, '##'), encode(item)]));

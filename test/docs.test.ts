@@ -38,6 +38,7 @@ for (const page of [
   'guide/tutorial',
   'guide/testing',
   'reference/properties',
+  'reference/faults',
   'reference/observations',
   'guide/histories',
 ]) {

@@ -1,6 +1,8 @@
+import { types } from 'node:util';
 import type { Trace } from '../../counterexamples/trace/trace.js';
 import { InputError } from '../../support/input-error.js';
 import { kindOf } from '../../support/kind-of.js';
+import { enterModel, leaveModel } from './outside-world.js';
 
 /** One of the user's functions, kept so that an error can point at its source. */
 export type UserFunction = (...args: never[]) => unknown;
@@ -33,20 +35,26 @@ const FROZEN_WRITE = /read.only property|not extensible|Cannot delete property|C
 export function blame(what: string, culprit: UserFunction | undefined, thrown: unknown): Error {
   if (thrown instanceof ModelError || thrown instanceof LimitReached) return thrown;
   if (thrown instanceof InputError) return new ModelError(`In ${what}: ${thrown.message}`, culprit, thrown);
-  if (thrown instanceof TypeError && FROZEN_WRITE.test(thrown.message)) {
+  if (types.isNativeError(thrown) && thrown.name === 'TypeError' && FROZEN_WRITE.test(thrown.message)) {
     const fix = 'Its input is read-only: change a copy(value) instead.';
     return new ModelError(`${capitalise(what)} mutates its input (${thrown.message}). ${fix}`, culprit, thrown);
   }
-  const detail = thrown instanceof Error ? `${thrown.name}: ${thrown.message}` : String(thrown);
+  const detail = types.isNativeError(thrown) ? `${thrown.name}: ${thrown.message}` : String(thrown);
   return new ModelError(`${capitalise(what)} threw ${detail}`, culprit, thrown);
 }
 
+/** Calls into the model. */
 export function attempt<Result>(what: string, culprit: UserFunction | undefined, call: () => Result): Result {
+  let result: Result;
+  enterModel();
   try {
-    return call();
+    result = call();
   } catch (thrown) {
-    throw blame(what, culprit, thrown);
+    throw blame(what, culprit, leaveModel() ?? thrown);
   }
+  const slip = leaveModel();
+  if (slip) throw blame(what, culprit, slip);
+  return result;
 }
 
 export function expectBoolean(result: unknown): boolean {

@@ -2,13 +2,8 @@
 
 import { Session, type Runtime } from 'node:inspector';
 import { findSourceMap } from 'node:module';
-import { sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { ModelError, type UserFunction } from './errors.js';
-
-const OUR_FOLDERS = ['support', 'checker', 'properties', 'counterexamples', 'catalogue', 'cli'].map((folder) =>
-  fileURLToPath(new URL(`../../${folder}/`, import.meta.url)),
-);
+import { toPath, userFrame } from './frames.js';
 
 /** Runs the job, and adds the place in the source to a model's error. */
 export async function located<Result>(job: () => Promise<Result>): Promise<Result> {
@@ -22,21 +17,6 @@ export async function located<Result>(job: () => Promise<Result>): Promise<Resul
 
 function locate(error: ModelError): string | undefined {
   return userFrame(error.cause) ?? (error.culprit && definitionOf(error.culprit));
-}
-
-/** The innermost frame of the error's stack that is the model's. */
-export function userFrame(thrown: unknown): string | undefined {
-  if (!(thrown instanceof Error)) return undefined;
-  for (const frame of (thrown.stack ?? '').split('\n')) {
-    const match = /^\s+at (?:async )?(?:.*? \()?(.+?):(\d+):\d+\)?$/.exec(frame);
-    if (!match) continue;
-    const file = toPath(match[1]);
-    if (file.startsWith('node:') || file.includes(`${sep}node_modules${sep}`)) continue;
-    if (!OUR_FOLDERS.some((folder) => file.startsWith(folder))) return `${file}:${match[2]}`;
-    // Frames beyond the call into the model belong to whoever started the search.
-    if (/[\\/]checker[\\/](search[\\/]|replay[\\/]|model[\\/]errors\.)/.test(file)) return undefined;
-  }
-  return undefined;
 }
 
 /** A bad result has no frame of the user's on the stack, so ask the engine where the function was written. */
@@ -76,8 +56,4 @@ function placeOf(properties: Runtime.GetPropertiesReturnType, scripts: Map<strin
   if (!place || !url) return undefined;
   const original = findSourceMap(url)?.findEntry(place.lineNumber, place.columnNumber);
   return `${toPath(url)}:${(original && 'originalLine' in original ? original.originalLine : place.lineNumber) + 1}`;
-}
-
-function toPath(file: string): string {
-  return file.startsWith('file:') ? fileURLToPath(file) : file;
 }

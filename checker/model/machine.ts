@@ -2,21 +2,23 @@
 
 import { encode, show } from '../../support/json-value.js';
 import { InputError } from '../../support/input-error.js';
-import { attempt, expectBoolean, kindOf, ModelError } from './errors.js';
+import { attempt, expectBoolean, kindOf } from './errors.js';
 import { checkKind, checkShape, type Shape } from '../../support/shape.js';
 import {
   DEADLOCK,
   ENVIRONMENT,
   HOLDS,
+  NO_TRIGGER,
   unmetGoal,
   violated,
+  type Assumption,
   type Check,
   type Probe,
   type Step,
   type System,
 } from './system.js';
-import { copy, dataProblem } from './values/data.js';
-import { Interner, notData } from './values/interner.js';
+import { Interner } from './values/interner.js';
+import { Places, type Place } from './values/places.js';
 
 type Test<State> = (state: State) => boolean;
 
@@ -56,9 +58,6 @@ const MACHINE: Shape = {
   fairness: 'array',
 };
 
-/** So many calls get the slow tests too: for what freezing misses in sloppy mode, and for keys that are symbols. */
-const AUDITED_CALLS = 500;
-
 export function validateMachine(machine: Machine): void {
   checkShape('the machine', machine, MACHINE);
   if (machine.initial.length === 0) throw new InputError('"initial" is empty. Give at least one state.');
@@ -77,29 +76,29 @@ export function validateMachine(machine: Machine): void {
 
 export function compileMachine(machine: Machine, isChecked: (property: string) => boolean): System {
   const values = new Interner();
-  const initial = attempt('"initial"', undefined, () =>
-    machine.initial.map((state) => values.canonical(state, 'state')),
-  );
-  const checks = checksOf(machine);
-  let calls = 0;
+  const initial = attempt('"initial"', undefined, () => machine.initial.map((state) => values.part(state, 'state')));
+  const place = new Places().add(false);
+  const checks = checksOf(machine, place);
   return {
     values,
     slots: [{ blank: initial[0], owner: ENVIRONMENT }],
     groups: [
-      { owner: ENVIRONMENT, steps: (reader) => stepsOf(machine, values, reader.read(0), calls++ < AUDITED_CALLS) },
+      { owner: ENVIRONMENT, steps: (reader) => stepsOf(machine, values, place.show(reader.read(0)), reader.read(0)) },
     ],
     checks: checks.filter(({ property }) => isChecked(property)),
     properties: checks.map(({ property }) => property),
     rules: [],
     nodes: [],
     watched: [],
+    oracles: new Set(),
+    assumptions: () => assumptionsOf(machine),
     initial: () => initial.map((state) => [state]),
-    snapshot: ([state]) => encode(state),
+    snapshot: ([state]) => encode(place.show(state)),
     inFlight: () => [],
   };
 }
 
-function stepsOf(machine: Machine, values: Interner, from: unknown, audited: boolean): Step[] {
+function stepsOf(machine: Machine, values: Interner, from: unknown, like: unknown): Step[] {
   return attempt('"next"', machine.next, () => {
     const moves: unknown = machine.next(from);
     const list =
@@ -107,19 +106,16 @@ function stepsOf(machine: Machine, values: Interner, from: unknown, audited: boo
         ? [...(moves as Iterable<unknown>)]
         : undefined;
     if (!list) throw new InputError(`it must return an array of { action, state }, but it returned ${kindOf(moves)}.`);
-    if (audited) auditInput(machine, values, from);
     return list.map((move): Step => {
       if (!isMove(move))
         throw new InputError('each successor must be { action, state }, with a string for the action.');
-      const problem = audited ? dataProblem(move.state, 'state') : undefined;
-      if (problem) throw notData(problem);
       const fairness = (machine.fairness ?? []).flatMap(({ steps, strong = false }, index) =>
         attempt('"fairness"', steps, () => expectBoolean(steps(move.action, from)))
           ? [{ name: String(index), strong }]
           : [],
       );
-      const edits = [{ slot: 0, value: values.canonical(move.state, 'state', from) }];
-      return { name: move.action, edits, optional: false, fairness, happenings: [], source: machine.next };
+      const edits = [{ slot: 0, value: values.part(move.state, 'state', like) }];
+      return { name: move.action, edits, optional: false, fairness, events: [], source: machine.next };
     });
   });
 }
@@ -130,21 +126,25 @@ function isMove(move: unknown): move is { action: string; state: unknown } {
   );
 }
 
-function auditInput(machine: Machine, values: Interner, state: unknown): void {
-  const input = copy(state);
-  Array.from(machine.next(input));
-  if (Object.is(values.canonical(input), state)) return;
-  throw new ModelError('"next" mutates its input. Its input is read-only: change a copy instead.', machine.next);
+function assumptionsOf({ eventually, leadsTo, fairness = [] }: Machine): Assumption[] {
+  if (Object.keys({ ...eventually, ...leadsTo }).length === 0 || fairness.length === 0) return [];
+  const classes = fairness.map(({ strong }) => (strong ? 'strong' : 'weak'));
+  return [
+    { about: 'fairness', text: `only runs that are fair count, by the machine's classes (${classes.join(', ')})` },
+  ];
 }
 
-function checksOf(machine: Machine): Check[] {
+function checksOf(machine: Machine, place: Place): Check[] {
   const probe = <Result>(
     name: string,
     test: Test<unknown>,
     finish: (met: boolean, state: unknown) => Result,
   ): Probe<Result> => ({
     cached: false,
-    evaluate: (reader) => attempt(`"${name}"`, test, () => finish(expectBoolean(test(reader.read(0))), reader.read(0))),
+    evaluate(reader) {
+      const state = place.show(reader.read(0));
+      return attempt(`"${name}"`, test, () => finish(expectBoolean(test(state)), state));
+    },
   });
   const shown = (state: unknown): string => {
     const text = show(encode(state));
@@ -153,6 +153,7 @@ function checksOf(machine: Machine): Check[] {
   const leadsTo = (property: string, goal: Test<unknown>, trigger?: Test<unknown>): Check => ({
     property,
     kind: 'leads-to',
+    ifUntested: trigger && NO_TRIGGER,
     trigger: trigger && probe(property, trigger, Boolean),
     goal: probe(property, goal, (met) => (met ? HOLDS : unmetGoal(property, trigger !== undefined))),
   });

@@ -78,6 +78,10 @@ export function defineProtocol<P extends Scalars<P>, T extends Types = Types>(
   return model;
 }
 
+export function isScalar(value: unknown): value is Scalar {
+  return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+}
+
 export function isMachine(model: Model): model is Machine {
   return !('build' in model);
 }

@@ -7,6 +7,7 @@ import { validateMachine } from './machine.js';
 import { FAULT_KINDS, isMachine, VARIANT_KINDS, variantsOf } from './model.js';
 import type { Faults, Model, Params, ProtocolModel, Scalar } from './model.js';
 import { checkShape, listOf, recordOf, type Shape } from '../../support/shape.js';
+import { copy, dataProblem } from './values/data.js';
 
 export interface SetupOptions {
   variant?: string;
@@ -70,9 +71,11 @@ export function validateModel(model: unknown): asserts model is Model {
   const candidate = model as Model;
   if (isMachine(candidate)) return validateMachine(candidate);
   checkShape('the model', candidate, MODEL);
-  const { params = {}, descriptions = {} } = candidate as ProtocolModel;
-  for (const name of Object.keys(descriptions))
-    if (!Object.hasOwn(params, name)) throw unknownName('parameter in "descriptions":', name, Object.keys(params));
+  const { params = {}, descriptions = {}, choices = {}, minimums = {}, shrinks = [] } = candidate as ProtocolModel;
+  for (const [member, names] of Object.entries({ descriptions, choices, minimums, shrinks })) {
+    const unknown = (Array.isArray(names) ? names : Object.keys(names)).find((name) => !Object.hasOwn(params, name));
+    if (unknown !== undefined) throw unknownName(`parameter in "${member}":`, unknown, Object.keys(params));
+  }
   const variants = Object.entries(variantsOf(candidate));
   if (variants.length === 0) throw new InputError('"variants" is empty. Add one, or remove it.');
   for (const [name, variant] of variants) checkShape(`the variant "${name}"`, variant, VARIANT);
@@ -88,7 +91,11 @@ export function resolveSetup(model: Model, options: SetupOptions): Setup {
 
   const params = { ...definition.params };
   for (const [key, value] of [variant.params, options.params].flatMap((given) => Object.entries(given ?? {}))) {
-    if (value !== undefined) params[key] = paramValue(definition, key, value);
+    if (value === undefined || (isStructured(value) && value === variant.params?.[key] && key in params)) continue;
+    params[key] = paramValue(definition, key, value);
+  }
+  for (const key of Object.keys(structuredParams(definition, name))) {
+    if (options.params?.[key] === undefined) Reflect.deleteProperty(params, key);
   }
   const faults = Object.fromEntries(FAULT_KINDS.map((kind) => [kind, 0])) as Faults;
   for (const given of [definition.faults, variant.faults, options.faults]) {
@@ -106,8 +113,42 @@ export function resolveSetup(model: Model, options: SetupOptions): Setup {
   return { model, variant: name, params, faults, properties, program: options.program ?? variant.program };
 }
 
+/** Plain JavaScript can have such a parameter. It is no part of a setup, which is saved as JSON: the variant implies it. */
+function isStructured(value: unknown): boolean {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
+}
+
+function structuredParams(model: ProtocolModel, variant: string): Record<string, unknown> {
+  const all = Object.entries({ ...model.params, ...variantsOf(model)[variant].params });
+  return Object.fromEntries(all.filter(([, value]) => isStructured(value)));
+}
+
+/** Each build gets its own copy of a list or a record, so that it cannot change what the next one sees. */
+export function paramsForBuild({ model, variant, params }: Setup): Params {
+  const structured = Object.entries(structuredParams(model as ProtocolModel, variant));
+  const copies = structured.map(([key, value]) => [key, dataProblem(value, key) ? value : copy(value)]);
+  return Object.freeze({ ...Object.fromEntries(copies), ...params });
+}
+
+/** The values of a parameter in `shrinks` that the model allows and that are smaller than the setup's, the least first. */
+export function smallerValues({ model, params }: Setup, name: string): number[] {
+  const { choices, minimums } = model as ProtocolModel;
+  const [value, least] = [params[name], minimums?.[name] ?? 0];
+  if (typeof value !== 'number') return [];
+  const length = Math.min(Math.ceil(value - least), MOST_SMALLER_VALUES);
+  const allowed = choices?.[name] ?? Array.from({ length }, (_, step) => least + step);
+  return allowed.filter((it): it is number => typeof it === 'number' && it < value).toSorted((a, b) => a - b);
+}
+
+const MOST_SMALLER_VALUES = 10_000;
+
 function paramValue({ params = {}, choices, minimums }: ProtocolModel, key: string, given: Scalar): Scalar {
   if (!Object.hasOwn(params, key)) throw unknownName('parameter', key, Object.keys(params));
+  if (isStructured(given) || isStructured(params[key])) {
+    const fix = 'Only text, numbers and booleans can be set from outside. Give other values in a variant.';
+    throw new InputError(`The parameter ${key} cannot be set to ${kindOf(given)}. ${fix}`);
+  }
+  if (given === params[key]) return given;
   const text = String(given);
   const allowed = choices?.[key] ?? (typeof params[key] === 'boolean' ? [true, false] : undefined);
   if (allowed) {

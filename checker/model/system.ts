@@ -7,7 +7,7 @@
 import type { Json } from '../../support/json-value.js';
 import type { Judgement } from '../../properties/verdict.js';
 import type { UserFunction } from './errors.js';
-import type { Happening } from './happening.js';
+import type { StepEvent } from './step-event.js';
 import type { Interner } from './values/interner.js';
 
 /** The owner of what belongs to no one node. */
@@ -66,16 +66,20 @@ export interface Step {
   name: string;
   node?: string;
   edits: Edit[];
-  /** A fault, or something else that need never happen. A run may end while only optional steps are enabled. */
+  /** A fault, or something else that need never happen. A run may end while only such steps are enabled. */
   optional: boolean;
+  /** It must happen, but may take so long that idle steps come first. */
+  slow?: boolean;
   fairness: FairnessClass[];
-  happenings: Happening[];
+  events: StepEvent[];
   /** The rule or crash point that the step exercises. */
   covers?: string;
   /** The crash points inside the step. */
   offers?: string[];
   /** The `sometimes` properties that the step fulfils. */
   reaches?: string[];
+  /** The properties that it puts to the test: by an assertion, or by an observation that they judge. */
+  asks?: string[];
   /** An assertion that the step breaks. */
   failure?: { property: string; reason: string };
   source?: UserFunction;
@@ -85,7 +89,7 @@ export interface Group {
   owner: number;
   /** A link. While it is blank the group has no steps. */
   trigger?: number;
-  /** Runs only when no other group has a step that must happen. */
+  /** Runs only when no other group has a step that must happen, changes something and is not slow. */
   idle?: boolean;
   steps(reader: Reader): Step[];
 }
@@ -96,7 +100,11 @@ export interface Probe<Result> {
   evaluate(reader: Reader): Result;
 }
 
-export type Check = { property: string } &
+export type Check = {
+  property: string;
+  /** What it means if nothing puts the check to the test: no step asks it, no run ends, or no state is its trigger. */
+  ifUntested?: string;
+} &
   /** An `early` check only finds sooner what the property's other checks would find in the end. */
   (
     | { kind: 'always' | 'at-end'; probe: Probe<Judgement>; early?: boolean }
@@ -125,6 +133,12 @@ export interface Renaming {
 /** With the identity, which is left out, they form a group. */
 export type Renamings = () => Renaming[];
 
+/** Something that a verdict takes for granted. */
+export interface Assumption {
+  about: 'links' | 'crashes' | 'messages' | 'storage' | 'partitions' | 'timeouts' | 'symmetry' | 'oracles' | 'fairness';
+  text: string;
+}
+
 export interface System {
   values: Interner;
   slots: Slot[];
@@ -143,6 +157,9 @@ export interface System {
   /** Its histories lack what no property needs. */
   isSummarised?: boolean;
   renamings?: Renamings;
+  /** The means beyond messages that its steps have used so far. */
+  oracles: ReadonlySet<string>;
+  assumptions(): Assumption[];
   initial(program: string | undefined): unknown[][];
   snapshot(state: readonly unknown[]): Json;
   /** The messages on their way from one node to another, oldest first. */
@@ -160,6 +177,8 @@ export function unmetGoal(property: string, triggered: boolean): Judgement {
     `A fair run ${triggered ? 'meets the trigger and then ' : ''}never reaches the goal of "${property}".`,
   );
 }
+
+export const NO_TRIGGER = 'no state that was visited meets its trigger';
 
 /** The property that every model has: no run ends before it is done. */
 export const DEADLOCK = 'deadlock';

@@ -11,7 +11,7 @@ import {
 import { notation } from '../../properties/notation.js';
 import type { Observed } from '../../properties/observed/observation.js';
 import type { EventId } from '../../properties/verdict.js';
-import type { Happening, Message } from '../model/happening.js';
+import type { StepEvent, Message } from '../model/step-event.js';
 import type { System } from '../model/system.js';
 import { statesOf, type Broken, type Run, type State } from './semantics.js';
 
@@ -27,7 +27,7 @@ export function buildTrace(
   const steps = run.moves.map(({ step, state }, index) => ({
     action: step.name,
     ...(step.node === undefined ? {} : { node: step.node }),
-    events: log.addStep(step.happenings, state),
+    events: log.addStep(step.events, state),
     changes: diff(snapshots[index], snapshots[index + 1]),
   }));
   const chain = (violation.chain ?? []).flatMap(({ from, to, why }) => {
@@ -75,46 +75,46 @@ class EventLog {
     return this.observed.get(node)?.[index]?.at;
   }
 
-  addStep(happenings: Happening[], after: State): TraceEvent[] {
+  addStep(events: StepEvent[], after: State): TraceEvent[] {
     this.step++;
     this.events = [];
-    for (const happening of happenings) this.events.push(this.eventOf(happening));
+    for (const event of events) this.events.push(this.eventOf(event));
     this.loseMissing(after);
     return this.events;
   }
 
-  private eventOf(happening: Happening): TraceEvent {
-    const { node } = happening;
-    switch (happening.kind) {
+  private eventOf(event: StepEvent): TraceEvent {
+    const { node } = event;
+    switch (event.kind) {
       case 'send': {
-        const { to, message } = happening;
+        const { to, message } = event;
         this.flights.push({ number: this.messageCount, from: node, to, message });
         return { node, kind: 'send', message: this.messageCount++, to, label: message.type, body: encode(message) };
       }
       case 'receive':
       case 'lose': {
-        const [{ number, from, message }] = this.flights.splice(this.oldest(happening), 1);
-        return { node, kind: happening.kind, message: number, from, label: message.type };
+        const [{ number, from, message }] = this.flights.splice(this.oldest(event), 1);
+        return { node, kind: event.kind, message: number, from, label: message.type };
       }
       case 'copy': {
-        const place = this.oldest(happening);
+        const place = this.oldest(event);
         const original = this.flights[place];
-        const message = happening.result ?? original.message;
+        const message = event.result ?? original.message;
         this.flights.splice(place + 1, 0, { ...original, number: this.messageCount, message });
         const about = { from: original.from, label: message.type, body: encode(message) };
         return { node, kind: 'copy', message: this.messageCount++, original: original.number, ...about };
       }
       case 'store':
       case 'cell':
-        return { ...happening, value: encode(happening.value) };
+        return { ...event, value: encode(event.value) };
       case 'observe':
-        return this.observation(node, happening.observation);
+        return this.observation(node, event.observation);
       case 'crash':
       case 'restart':
         this.note(node);
-        return { node, kind: happening.kind };
+        return { node, kind: event.kind };
       default:
-        return happening as TraceEvent;
+        return event as TraceEvent;
     }
   }
 

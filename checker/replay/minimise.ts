@@ -8,13 +8,14 @@ import { buildTrace } from './build-trace.js';
 import { dropSpareSteps, follow, scriptOf } from './follow.js';
 import { pathToRun } from './path-to-run.js';
 import { Semantics, type Broken, type Run } from './semantics.js';
-import { describeSetup, instancesOf, instantiateAt, scenariosOf, type Scenario } from '../model/scenarios.js';
-import { impure } from '../search/cache/decision-tree.js';
+import { instantiateAt } from '../model/instance.js';
+import { describeSetup, instancesOf, scenariosOf, type Scenario } from '../model/scenarios.js';
+import { impure } from '../model/repetition.js';
 import type { Path } from '../search/outcome.js';
 import type { Limits } from '../search/limits.js';
 import { Searcher, type ScenarioResult } from '../search/searcher.js';
 import { sweep } from '../search/sweep.js';
-import type { Setup } from '../model/setup.js';
+import { smallerValues, type Setup } from '../model/setup.js';
 import type { System } from '../model/system.js';
 
 /** A run that is known to break a property. Its setup checks that property alone. */
@@ -40,6 +41,8 @@ export function witnessOf(setup: Setup, scenario: Scenario, { outcome, system, t
   const last = outcome.path.states[outcome.path.states.length - 1];
   const failing = outcome.property === undefined ? found.steps(last).find(({ failure }) => failure) : undefined;
   if (failing) run.moves.push({ step: failing, state: found.take(last, failing) });
+  // The search has judged each state on the way, and found nothing wrong with it then.
+  if (outcome.path.states.slice(0, -1).some((state) => found.broken(state, false))) throw impure('A property');
   // What went wrong first is the best explanation, and the search may have left it for the end of the run.
   const earlier = outcome.path.states.map((state) => found.broken(state)).find(Boolean);
   const property = earlier?.property ?? outcome.property ?? failing?.failure?.property;
@@ -85,9 +88,10 @@ export async function minimise(first: Witness, limits: Limits): Promise<Trace> {
       await shrinkTo(setup, () => [best.scenario]);
     }
   }
-  const { shrinks = [], minimums } = first.setup.model as ProtocolModel;
+  const { shrinks = [] } = first.setup.model as ProtocolModel;
   for (const name of shrinks) {
-    for (let value = minimums?.[name] ?? 0; value < Number(best.setup.params[name]); value++) {
+    for (const value of smallerValues(best.setup, name)) {
+      if (value >= Number(best.setup.params[name])) break;
       const setup = { ...best.setup, params: { ...best.setup.params, [name]: value } };
       await shrinkTo(setup, () => scenariosOf(setup, instancesOf(setup)));
     }

@@ -1,4 +1,4 @@
-import { impure } from '../search/cache/decision-tree.js';
+import { impure } from '../model/repetition.js';
 import type { Path } from '../search/outcome.js';
 import { fairnessKey } from '../search/cache/step-cache.js';
 import { sameState, type Move, type Run, type Semantics } from './semantics.js';

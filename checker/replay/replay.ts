@@ -9,7 +9,9 @@ import { FAULT_KINDS, type Model } from '../model/model.js';
 import { buildTrace } from './build-trace.js';
 import { follow } from './follow.js';
 import { Semantics } from './semantics.js';
-import { describeSetup, instantiateAt, requireProperties } from '../model/scenarios.js';
+import { instantiateAt } from '../model/instance.js';
+import { requireProperties } from '../model/property-names.js';
+import { describeSetup } from '../model/scenarios.js';
 import { resolveSetup } from '../model/setup.js';
 
 export type ReplayResult =

@@ -40,7 +40,16 @@ export class Semantics {
     const of = (idle: boolean): Step[] =>
       this.system.groups.flatMap((group) => ((group.idle ?? false) === idle ? group.steps(reader) : []));
     const steps = of(false);
-    return steps.some(({ optional }) => !optional) ? steps : [...steps, ...of(true)];
+    return steps.some((step) => !step.slow && this.mustHappen(state, step)) ? steps : [...steps, ...of(true)];
+  }
+
+  /** A run cannot end before such a step. In a protocol, one that changes nothing is only a way of waiting. */
+  mustHappen(state: State, step: Step): boolean {
+    if (step.optional) return false;
+    const last = step.edits.at(-1);
+    if (this.system.nodes.length === 0 || (last && !last.operation && !Object.is(last.value, state[last.slot])))
+      return true;
+    return !sameState(state, this.take(state, step));
   }
 
   take(state: State, step: Step): State {
@@ -62,19 +71,20 @@ export class Semantics {
     return probe.evaluate(this.readerOf(state));
   }
 
-  /** The first property that must always hold and does not. */
-  broken(state: State): Broken | undefined {
-    return this.firstBroken('always', state);
+  /** The first property that must always hold and does not; with or without the `early` checks. */
+  broken(state: State, early = true): Broken | undefined {
+    return this.firstBroken('always', state, early);
   }
 
   /** The same for the end of a run, if one can end where these steps are enabled. */
   brokenAtEnd(state: State, steps: Step[]): Broken | undefined {
-    return steps.every(({ optional }) => optional) ? this.firstBroken('at-end', state) : undefined;
+    return steps.some((step) => this.mustHappen(state, step)) ? undefined : this.firstBroken('at-end', state, true);
   }
 
-  private firstBroken(kind: Check['kind'], state: State): Broken | undefined {
+  private firstBroken(kind: Check['kind'], state: State, early: boolean): Broken | undefined {
     for (const check of this.system.checks) {
       if (check.kind !== kind || (check.kind !== 'always' && check.kind !== 'at-end')) continue;
+      if (check.early && !early) continue;
       const judgement = this.evaluate(check.probe, state);
       if (judgement.verdict === 'violated') return { property: check.property, violation: judgement };
       if (judgement.verdict === 'incomplete')

@@ -14,7 +14,6 @@ import {
   FAILS,
   FAIRNESS,
   fairnessKey,
-  REQUIRED,
   STEP_COUNT,
   STEP_HEADER,
   type StepCache,
@@ -103,7 +102,7 @@ export class BreadthFirst {
     let property = checks.visit(state) ?? (index >= this.earlyFrom ? checks.visitEarly(state) : undefined);
     if (property !== undefined) return { status: 'violated', property, path: this.pathTo(index) };
     enabled.collect();
-    const mayEnd = (enabled.flags & REQUIRED) === 0;
+    const { mayEnd } = enabled;
     if (mayEnd) property = checks.visitEnd(state);
     if (property !== undefined || enabled.flags & FAILS)
       return { status: 'violated', property, path: this.pathTo(index) };

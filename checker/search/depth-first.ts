@@ -10,7 +10,7 @@ import type { Reduction } from './reduction/reduction.js';
 import { SleepSets } from './reduction/sleep-sets.js';
 import type { StateChecks } from './state-checks.js';
 import { StateStore } from './store/state-store.js';
-import { FAILS, REQUIRED, type StepCache } from './cache/step-cache.js';
+import { FAILS, type StepCache } from './cache/step-cache.js';
 import { pushSuccessors } from './successors.js';
 import type { Symmetry } from './reduction/symmetry.js';
 import { CHOSEN, SUCCESSORS, Trail, WORK } from './trail.js';
@@ -42,6 +42,8 @@ const MAX_DEPTH = { acyclic: 2000, cyclic: 200_000 };
 export class DepthFirst {
   store: StateStore;
   transitions = 0;
+  /** A state that is not stored counts each time that it is visited. */
+  visited = 0;
   /** Whether any step was put off, or any state stood for another. */
   reduced: boolean;
 
@@ -191,11 +193,13 @@ export class DepthFirst {
     if (recent !== undefined && work < WORTH_STORING) {
       recent.add(trail.keys, own * trail.words, trail.hashes[own]);
       this.transitions += successors;
+      this.visited++;
     } else {
       // Another thread may have finished the state first, and counted it.
       const { size } = store;
       work = 0;
       store.add(trail.marks, own * trail.markWords, trail.hashes[own]);
+      this.visited += store.size - size;
       if (store.size > size) this.transitions += successors;
     }
     trail.leave();
@@ -209,7 +213,7 @@ export class DepthFirst {
     let property = checks.visit(state);
     if (property !== undefined) return { status: 'violated', property, path: { states: trail.run() } };
     enabled.collect();
-    const mayEnd = (enabled.flags & REQUIRED) === 0;
+    const { mayEnd } = enabled;
     if (mayEnd) property = checks.visitEnd(state);
     if (property !== undefined || enabled.flags & FAILS)
       return { status: 'violated', property, path: { states: trail.run() } };

@@ -1,7 +1,17 @@
 // The enabled steps of one state, as the leaves of its groups.
 
 import { followShortcuts } from './cache/decision-tree.js';
-import { LEAF_FLAGS, REQUIRED, type StepCache } from './cache/step-cache.js';
+import {
+  EDIT_COUNT,
+  LEAF_FLAGS,
+  REQUIRED,
+  SLOW,
+  STEP_COUNT,
+  STEP_FLAGS,
+  STEP_HEADER,
+  URGENT,
+  type StepCache,
+} from './cache/step-cache.js';
 import { ABSENT } from './tables.js';
 
 /** The groups that run, or those that are idle, less those whose link has never held anything. */
@@ -43,8 +53,10 @@ export class Enabled {
   count = 0;
   /** The union of the leaves' flags. */
   flags = 0;
-  /** Some step must happen, and it is not an idle one. */
+  /** Some step must happen, and it is neither an idle nor a slow one. */
   isBusy = false;
+  /** No step that must happen would change the state. */
+  mayEnd = false;
   private readonly active: GroupList;
   private readonly idle: GroupList;
 
@@ -60,8 +72,24 @@ export class Enabled {
   collect(): void {
     this.count = this.flags = 0;
     this.add(this.active);
-    this.isBusy = (this.flags & REQUIRED) !== 0;
+    this.isBusy = (this.flags & URGENT) !== 0 || this.mustChange(SLOW);
     if (!this.isBusy) this.add(this.idle);
+    this.mayEnd = !this.isBusy && !this.mustChange(0);
+  }
+
+  /** Whether a required step that has none of these flags would change the state. */
+  private mustChange(unless: number): boolean {
+    const { cache, leaves, state } = this;
+    if (!(this.flags & REQUIRED)) return false;
+    const code = cache.code.items;
+    for (let at = 0; at < this.count; at++) {
+      for (let step = leaves[at] + cache.firstStep, left = code[leaves[at] + STEP_COUNT]; left > 0; left--) {
+        const flags = code[step + STEP_FLAGS];
+        if (flags & URGENT || (flags & REQUIRED && !(flags & unless) && cache.changes(step, state))) return true;
+        step += STEP_HEADER + 2 * code[step + EDIT_COUNT];
+      }
+    }
+    return false;
   }
 
   private add(list: GroupList): void {

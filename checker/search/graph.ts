@@ -13,15 +13,14 @@ export class Graph {
     return this.starts.length - 1;
   }
 
-  /** Whether a run can go on for ever. A step that changes nothing counts only if fairness cares about it. */
+  /** Whether a run can go on for ever. A step that changes nothing does not count. */
   hasCycle(): boolean {
     const { size } = this;
-    const [starts, targets, labels] = [this.starts.items, this.targets.items, this.labels.items];
+    const [starts, targets] = [this.starts.items, this.targets.items];
     const waiting = new Int32Array(size);
     for (let state = 0; state < size; state++) {
       for (let edge = starts[state]; edge < starts[state + 1]; edge++) {
         if (targets[edge] !== state) waiting[targets[edge]]++;
-        else if (labels[edge] !== 0) return true;
       }
     }
     const order = new Int32Array(size);

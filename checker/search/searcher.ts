@@ -3,14 +3,16 @@
 
 import { setImmediate } from 'node:timers/promises';
 import { requireHashHolds } from '../model/load/origin.js';
-import { instantiateAt, type Scenario } from '../model/scenarios.js';
+import { instantiateAt } from '../model/instance.js';
+import type { Scenario } from '../model/scenarios.js';
+import { impure } from '../model/repetition.js';
 import type { Setup } from '../model/setup.js';
 import type { System } from '../model/system.js';
 import { BreadthFirst } from './breadth-first.js';
 import { emptyCoverage } from './coverage.js';
 import { DepthFirst, type DepthFirstOutcome } from './depth-first.js';
 import { heapShare, type Limits } from './limits.js';
-import { MILLISECONDS_BETWEEN_PAUSES, type Outcome } from './outcome.js';
+import { MILLISECONDS_BETWEEN_PAUSES, outcomeOf, type Outcome } from './outcome.js';
 import { LookAhead, type Reduction } from './reduction/reduction.js';
 import { isAbandoned, SharingFailed } from './store/shared-memory.js';
 import { SharedNumbering } from './store/shared-numbering.js';
@@ -79,6 +81,19 @@ export class Searcher {
 
   /** `statesBefore` counts towards the limit on states. */
   async search(scenario: Scenario, limits: Limits, statesBefore = 0): Promise<ScenarioResult> {
+    const result = await this.searchSoundly(scenario, limits, statesBefore);
+    if (result.outcome.status === 'error' || result.outcome.status === 'incomplete') return result;
+    const { cache } = this.engineFor(scenario);
+    try {
+      for (const engine of this.engines.values()) engine.cache.repeats.finish();
+      return result;
+    } catch (thrown) {
+      const outcome = outcomeOf(thrown, () => ({ states: cache.system.initial(scenario.program).slice(0, 1) }));
+      return { ...result, outcome, system: cache.system };
+    }
+  }
+
+  private async searchSoundly(scenario: Scenario, limits: Limits, statesBefore: number): Promise<ScenarioResult> {
     this.current = undefined;
     if (performance.now() - this.lastPause > MILLISECONDS_BETWEEN_PAUSES) {
       await this.pause();
@@ -118,7 +133,7 @@ export class Searcher {
 
   /** Helps another thread with its scenario. */
   async help({ scenario, symmetric, threads, memory }: Invitation, limits: Limits): Promise<Help> {
-    const failed = { holds: false, states: 0, transitions: 0, reduced: false, coverage: this.coverage };
+    const failed = { holds: false, states: 0, visited: 0, transitions: 0, reduced: false, coverage: this.coverage };
     try {
       const engine = this.newEngine(scenario, this.method.reduction, new SharedNumbering(memory));
       const [initial] = initialStates(engine, scenario);
@@ -127,8 +142,8 @@ export class Searcher {
       const { status } = await this.drive(search.run(initial, 0), () => {
         if (isAbandoned(memory)) throw new SharingFailed();
       });
-      const { states, transitions, reduced } = search;
-      return { ...failed, holds: status === 'holds', states, transitions, reduced };
+      const { states, visited, transitions, reduced } = search;
+      return { ...failed, holds: status === 'holds', states, visited, transitions, reduced };
     } catch (thrown) {
       if (thrown instanceof SharingFailed) return failed;
       throw thrown;
@@ -151,9 +166,10 @@ export class Searcher {
     try {
       const outcome = await this.drive(search.run(initial, statesBefore), () => shared?.tick());
       const helps = shared && outcome.status === 'holds' ? await shared.confirm() : [];
-      for (const { states, transitions, reduced } of [search, ...helps])
-        addTally(tally, { states, transitions, reduced });
+      for (const { states, visited, transitions, reduced } of [search, ...helps])
+        addTally(tally, { states, visited, transitions, reduced });
       if (outcome.status !== 'holds') tally.states = search.progress;
+      tally.visited = Math.max(tally.visited, tally.states);
       // The birthday bound, for 64 bits.
       return { ...tally, outcome, missOdds: this.method.fingerprints ? tally.states ** 2 / 2 ** 65 : 0 };
     } catch (thrown) {
@@ -175,7 +191,15 @@ export class Searcher {
     const search = (this.current = new BreadthFirst(engine.cache, engine.checks, limits, earlyFrom));
     const outcome = await this.drive(search.run(initialStates(engine, scenario), statesBefore));
     const thorough = earlyFrom === 0 || !system.checks.some((check) => 'early' in check);
-    return { ...emptyTally(), states: search.states, transitions: search.transitions, outcome, system, thorough };
+    return {
+      ...emptyTally(),
+      states: search.states,
+      visited: search.states,
+      transitions: search.transitions,
+      outcome,
+      system,
+      thorough,
+    };
   }
 
   /** What a depth-first search meets first depends on its order, and may hide a violation behind a full link. */
@@ -183,6 +207,11 @@ export class Searcher {
     const { nearestWithin = 0 } = this.method;
     if (nearestWithin === 0 || (found.outcome.status === 'incomplete' && found.outcome.isExhausted)) return found;
     const near = await this.shortest(scenario, limits.withStates(nearestWithin));
+    // Both searches judge the first state first. If they disagree, a property reads what a handler has set meanwhile.
+    if (isWrongAtOnce(near) && !isWrongAtOnce(found) && found.outcome.status === 'violated') {
+      const { states } = found.outcome.path;
+      return { ...found, outcome: { status: 'error', error: impure('A property'), path: { states } } };
+    }
     return near.outcome.status === 'violated' || near.outcome.status === 'error' ? near : found;
   }
 
@@ -244,6 +273,11 @@ export class Searcher {
       reduction: reduction && nodes.length > 1 && irreducible === undefined ? reducer(cache) : undefined,
     };
   }
+}
+
+function isWrongAtOnce({ outcome, system }: ScenarioResult): boolean {
+  if (outcome.status !== 'violated' || outcome.path.states.length > 1) return false;
+  return system.checks.some((check) => check.property === outcome.property && check.kind === 'always' && !check.early);
 }
 
 function initialStates({ cache }: Engine, { program }: Scenario): Int32Array[] {

@@ -21,6 +21,7 @@ export interface Invitation {
 export interface Help {
   holds: boolean;
   states: number;
+  visited: number;
   transitions: number;
   reduced: boolean;
   coverage: Coverage;

@@ -20,8 +20,9 @@ export interface CompiledLiveness {
 
 export class StateChecks {
   readonly liveness: CompiledLiveness[] = [];
-  private readonly byKind: Record<Check['kind'] | 'early', Compiled[]> = {
+  private readonly byKind: Record<Check['kind'] | 'early' | 'trigger', Compiled[]> = {
     early: [],
+    trigger: [],
     always: [],
     'at-end': [],
     sometimes: [],
@@ -32,6 +33,8 @@ export class StateChecks {
     'leads-to': [],
   };
 
+  private readonly askedAtEnd: string[] = [];
+
   constructor(private readonly cache: StepCache) {
     for (const check of cache.system.checks) {
       const { property } = check;
@@ -39,6 +42,7 @@ export class StateChecks {
         if (judgement.verdict === 'incomplete') throw new LimitReached(`"${property}" gave up: ${judgement.reason}`);
         return Number(judgement.verdict === 'violated');
       };
+      if (check.kind === 'at-end' && check.ifUntested) this.askedAtEnd.push(property);
       if (check.kind === 'always' || check.kind === 'at-end') {
         this.byKind[check.early ? 'early' : check.kind].push({
           property,
@@ -46,6 +50,7 @@ export class StateChecks {
         });
       } else if (check.kind === 'leads-to') {
         const triggered = check.trigger && cache.compileProbe(check.trigger, Number);
+        if (triggered && check.ifUntested) this.byKind.trigger.push({ property, test: triggered });
         this.liveness.push({
           property,
           triggered,
@@ -58,11 +63,17 @@ export class StateChecks {
     }
   }
 
+  /** Whether `visit` has anything to judge. */
+  get judgesEveryState(): boolean {
+    return this.byKind.always.length + this.byKind.measure.length > 0;
+  }
+
   /** The first property that the state breaks. */
   visit(state: Int32Array): string | undefined {
-    const { always, sometimes, measure } = this.byKind;
+    const { always, sometimes, measure, trigger } = this.byKind;
     if (measure.length > 0) this.measure(measure, state);
-    if (sometimes.length > 0) this.witness(sometimes, state);
+    if (sometimes.length > 0) this.witness(sometimes, state, this.cache.coverage.reached);
+    if (trigger.length > 0) this.witness(trigger, state, this.cache.coverage.asked);
     for (let at = 0; at < always.length; at++) if (always[at].test(state)) return always[at].property;
     return undefined;
   }
@@ -74,7 +85,9 @@ export class StateChecks {
 
   /** The same, for a state in which a run may end. */
   visitEnd(state: Int32Array): string | undefined {
-    this.witness(this.byKind['sometimes-at-end'], state);
+    const { reached, asked } = this.cache.coverage;
+    this.witness(this.byKind['sometimes-at-end'], state, reached);
+    for (const property of this.askedAtEnd.splice(0)) asked.add(property);
     return this.byKind['at-end'].find(({ test }) => test(state))?.property;
   }
 
@@ -91,8 +104,8 @@ export class StateChecks {
     }
   }
 
-  private witness(checks: Compiled[], state: Int32Array): void {
-    const { reached } = this.cache.coverage;
+  /** Drops each check once some state has met it. */
+  private witness(checks: Compiled[], state: Int32Array, reached: Set<string>): void {
     for (let index = checks.length - 1; index >= 0; index--) {
       const { property, test } = checks[index];
       if (test(state)) reached.add(property);

@@ -73,8 +73,8 @@ export function pushSuccessors(
       }
       keys[start] ^= first;
       keys[start + 1] ^= second;
-      // An optional step that changes nothing makes no cycle that fairness cares about.
-      if (changes !== 0 || code[step + STEP_FLAGS] & REQUIRED) steps[top++] = step;
+      // A step that changes nothing makes no cycle that fairness cares about.
+      if (changes !== 0) steps[top++] = step;
     }
   }
   trail.top = top;

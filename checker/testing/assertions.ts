@@ -11,7 +11,7 @@ import { check, type CheckOptions, type CheckResult } from '../check.js';
 import type { Adapter } from './conformance/adapter.js';
 import { conform, type ConformanceOptions, type ConformanceResult } from './conformance/conform.js';
 import { ModelError } from '../model/errors.js';
-import type { Message } from '../model/happening.js';
+import type { Message } from '../model/step-event.js';
 import type { Model } from '../model/model.js';
 import { readText } from '../../support/read-text.js';
 import { replay } from '../replay/replay.js';

@@ -98,7 +98,7 @@ export function describe(event: TimelineEvent): string {
     .with({ kind: 'copy' }, () => `is sent ${name}, the network's copy of ${original?.name}: ${text}`)
     .with({ kind: 'store', durable: true }, ({ key, value }) => `stores ${key} = ${show(value)}`)
     .with({ kind: 'store' }, ({ key, value }) => `buffers ${key} = ${show(value)}`)
-    .with({ kind: 'sync' }, () => 'syncs its storage')
+    .with({ kind: 'sync' }, ({ keys }) => `syncs ${keys?.join(', ') ?? 'its storage'}`)
     .with({ kind: 'cell' }, ({ key, value }) => `sets shared ${key} = ${show(value)}`)
     .with({ kind: 'crash' }, () => 'crashes')
     .with({ kind: 'restart' }, () => 'restarts')

@@ -71,7 +71,8 @@ export type TraceEvent = { node: string } & (
   | { kind: 'copy'; message: number; original: number; from: string; label: string; body: Json }
   /** A write to stable storage. One that is not `durable` waits for a `sync`. */
   | { kind: 'store'; key: string; value: Json; durable: boolean }
-  | { kind: 'sync' }
+  /** With no `keys`, of all. */
+  | { kind: 'sync'; keys?: readonly string[] }
   | { kind: 'cell'; key: string; value: Json }
   | { kind: 'crash' }
   | { kind: 'restart' }

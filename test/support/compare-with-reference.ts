@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { checkWith } from '../../checker/check.js';
 import { replay } from '../../checker/replay/replay.js';
-import { instantiateAt } from '../../checker/model/scenarios.js';
+import { instantiateAt } from '../../checker/model/instance.js';
 import { Limits } from '../../checker/search/limits.js';
 import { Searcher } from '../../checker/search/searcher.js';
 import { resolveSetup } from '../../checker/model/setup.js';

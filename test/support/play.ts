@@ -1,7 +1,7 @@
 // Drives one run of a model by hand, on the plain semantics, for the worked examples of the papers.
 
 import { Semantics } from '../../checker/replay/semantics.js';
-import { instantiate } from '../../checker/model/scenarios.js';
+import { instantiate } from '../../checker/model/instance.js';
 import { resolveSetup } from '../../checker/model/setup.js';
 
 const matches = (name, wanted) => (typeof wanted === 'string' ? name.startsWith(wanted) : wanted.test(name));
@@ -17,14 +17,14 @@ export function play(model, { placement = {}, ...options } = {}) {
   );
   const semantics = new Semantics(system);
   let [state] = system.initial(options.program);
-  const happenings = [];
+  const events = [];
   const take = (step) => {
     state = semantics.take(state, step);
-    happenings.push(...step.happenings);
+    events.push(...step.events);
     const found = semantics.broken(state) ?? semantics.brokenAtEnd(state, semantics.steps(state));
     run.broken ??= step.failure ?? (found && { property: found.property, reason: found.violation.reason });
   };
-  const of = (kind, node) => happenings.filter((it) => it.kind === kind && (node === undefined || it.node === node));
+  const of = (kind, node) => events.filter((it) => it.kind === kind && (node === undefined || it.node === node));
   const run = {
     /** The first violation so far: `{ property, reason }`. */
     broken: undefined,

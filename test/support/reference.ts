@@ -28,7 +28,7 @@ export function explore(system, program, most = Infinity) {
     node.edges = semantics
       .steps(node.state)
       .map((step) => ({ step, to: visit(semantics.take(node.state, step), node.depth + 1) }));
-    node.isFinal = node.edges.every(({ step }) => step.optional);
+    node.isFinal = node.edges.every(({ step, to }) => step.optional || (to === node && system.nodes.length > 0));
   }
   return { semantics, initial, nodes: [...nodes.values()] };
 }

@@ -4,7 +4,7 @@
 import { inspect } from 'node:util';
 import { digest } from '../../../support/digest.js';
 import { ModelError } from '../errors.js';
-import { userFrame } from '../locate.js';
+import { userFrame } from '../frames.js';
 
 const IN_FULL = { depth: null, maxArrayLength: null, maxStringLength: null, breakLength: Infinity };
 

@@ -5,7 +5,7 @@ import { extname, resolve } from 'node:path';
 import { types } from 'node:util';
 import { InputError } from '../../../support/input-error.js';
 import { ModelError } from '../errors.js';
-import { userFrame } from '../locate.js';
+import { userFrame } from '../frames.js';
 import type { Model } from '../model.js';
 import { validateModel } from '../setup.js';
 import { ModuleGraph } from './module-graph.js';

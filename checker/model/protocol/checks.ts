@@ -4,12 +4,14 @@ import { match } from 'ts-pattern';
 import { encode, show } from '../../../support/json-value.js';
 import { InputError } from '../../../support/input-error.js';
 import type { HistoryProperty } from '../../../properties/observed/observation.js';
+import { summaryFor } from '../../../properties/observed/summary.js';
 import type { Judgement } from '../../../properties/verdict.js';
 import { attempt, expectBoolean, kindOf, type UserFunction } from '../errors.js';
-import { checkShape } from '../../../support/shape.js';
+import { checkShape, type Shape } from '../../../support/shape.js';
 import {
   DEADLOCK,
   HOLDS,
+  NO_TRIGGER,
   unmetGoal,
   violated,
   type Check,
@@ -18,11 +20,10 @@ import {
   type Reader,
   type System,
 } from '../system.js';
-import { stateOf } from './handler-run.js';
 import type { Layout, NodeRecord } from './layout.js';
 import type { CostClaim, Finding, Property, Watching, World } from './properties.js';
 import type { Types } from './types.js';
-import { historyOf, unfinished, WorldView } from './world.js';
+import { historyOf, shownHistory, shownNode, unfinished, WorldView } from './world.js';
 
 export function compileChecks(layout: Layout): Pick<System, 'checks' | 'watched' | 'irreducible' | 'properties'> {
   if (Object.hasOwn(layout.properties, DEADLOCK))
@@ -58,6 +59,7 @@ function doneProbe(layout: Layout, explain: (why: string) => string): Probe<Judg
   };
 }
 
+const NO_END = 'no run ends';
 const ALWAYS: Probe<boolean> = { cached: false, evaluate: () => true };
 
 class PropertyCompiler {
@@ -76,9 +78,12 @@ class PropertyCompiler {
       .with({ kind: 'invariant' }, { kind: 'at-end' }, ({ kind, holds }) => {
         const otherwise = `"${property}" is false ${kind === 'at-end' ? 'where this run ends' : 'in the last state'}.`;
         const probe = this.onWorld(holds, kind === 'at-end', (finding) => judgementOf(finding, () => otherwise));
-        return [{ property, kind: kind === 'at-end' ? kind : 'always', probe }];
+        return [
+          kind === 'at-end' ? { property, kind, probe, ifUntested: NO_END } : { property, kind: 'always', probe },
+        ];
       })
-      .with({ kind: 'assertion' }, { kind: 'mark' }, ({ kind }) => [{ property, kind }])
+      .with({ kind: 'assertion' }, ({ kind }) => [{ property, kind, ifUntested: 'no step asserts it' }])
+      .with({ kind: 'mark' }, ({ kind }) => [{ property, kind }])
       .with({ kind: 'sometimes' }, { kind: 'sometimes-at-end' }, ({ kind, test }) => [
         { property, kind, probe: this.onWorld(test, kind === 'sometimes-at-end', expectBoolean) },
       ])
@@ -95,6 +100,7 @@ class PropertyCompiler {
         {
           property,
           kind: 'leads-to',
+          ifUntested: trigger && NO_TRIGGER,
           trigger: trigger && this.onWorld(trigger, false, expectBoolean),
           goal: this.onWorld(goal, false, (met) =>
             expectBoolean(met) ? HOLDS : unmetGoal(property, trigger !== undefined),
@@ -124,13 +130,19 @@ class PropertyCompiler {
   }
 
   private history(judged: HistoryProperty): Check[] {
-    const { property } = this;
+    const { property, layout } = this;
+    checkShape(`the property "${property}"`, judged, HISTORY_PROPERTY);
+    const isBuiltIn = summaryFor([judged], false) !== undefined;
     const [prefix, whole] = [false, true].map((ended): Probe<Judgement> => ({
       cached: true,
-      evaluate: (reader) => this.guarded(undefined, () => judged.judge(historyOf(this.layout, reader, ended))),
+      evaluate: (reader) => {
+        const history = historyOf(layout, reader, ended);
+        if (isBuiltIn) return this.guarded(undefined, () => judged.judge(history));
+        return this.guarded(judged.judge, () => checkedJudgement(judged.judge(shownHistory(layout, history))));
+      },
     }));
     return [
-      { property, kind: 'always', probe: prefix, early: true },
+      { property, kind: 'always', probe: prefix, early: true, ifUntested: 'no step observes anything that it judges' },
       { property, kind: 'at-end', probe: whole },
       // A run that never ends, such as one with heartbeats, must not escape the final judgement. Its history is
       // constant once it cycles, so it is wrong exactly if it stays for ever among states whose history is.
@@ -147,17 +159,23 @@ class PropertyCompiler {
       holds: '!function',
     });
     const { nodes = layout.ids, watch, holds } = watching;
+    if (nodes.length === 0) throw new InputError(`The invariant "${property}" watches no node. Name one in "nodes".`);
     const parts = nodes.map((id) => {
       const view = (record: NodeRecord): unknown =>
-        this.guarded(watch, () => layout.values.canonical(watch(stateOf(layout, id, record))));
-      return { id, slot: layout.node(id).slot, lens: { access: 'whole', view } satisfies Lens };
+        this.guarded(watch, () => layout.values.canonical(watch(shownNode(layout, layout.node(id), record))));
+      return {
+        id,
+        slot: layout.node(id).slot,
+        lens: { access: 'whole', view } satisfies Lens,
+        place: layout.places.all.add(),
+      };
     });
     this.watched.push(...parts);
     return {
       cached: true,
       evaluate: (reader) => {
         const seen = Object.freeze(
-          Object.fromEntries(parts.map(({ id, slot, lens }) => [id, reader.read(slot, lens)])),
+          Object.fromEntries(parts.map(({ id, slot, lens, place }) => [id, place.show(reader.read(slot, lens))])),
         );
         return this.guarded(holds, () =>
           judgementOf(holds(seen), () => `"${property}" is false of ${show(encode(seen))}.`),
@@ -185,9 +203,23 @@ class PropertyCompiler {
       { property, kind: 'measure', probe: { cached: true, evaluate: amount } },
       typeof atMost === 'number'
         ? { property, kind: 'always', probe: { cached: true, evaluate: (reader) => judge(atMost, reader) } }
-        : { property, kind: 'at-end', probe: this.onWorld(atMost, true, judge) },
+        : { property, kind: 'at-end', probe: this.onWorld(atMost, true, judge), ifUntested: NO_END },
     ];
   }
+}
+
+const HISTORY_PROPERTY: Shape = { kind: 'any', realTime: 'boolean', judge: '!function', concerns: 'function' };
+
+/** A judge of the model's own must not pass by giving something that we do not understand. */
+function checkedJudgement(judgement: Judgement): Judgement {
+  const verdict: unknown = judgement?.verdict;
+  if (verdict === 'holds') return judgement;
+  if ((verdict === 'violated' || verdict === 'incomplete') && 'reason' in judgement)
+    return { ...judgement, reason: String(judgement.reason) };
+  const found = typeof verdict === 'string' ? `the verdict "${verdict}" alone` : kindOf(judgement);
+  throw new InputError(
+    `a judge must return { verdict: 'holds' } or { verdict: 'violated', reason }, but it returned ${found}.`,
+  );
 }
 
 function judgementOf(finding: Finding, otherwise: () => string): Judgement {

@@ -1,6 +1,7 @@
 import { encode, type Json } from '../../../support/json-value.js';
 import type { ProtocolSnapshot } from '../../../counterexamples/trace/trace.js';
 import type { System } from '../system.js';
+import { assumptionsOf } from './assumptions.js';
 import { compileChecks } from './checks.js';
 import type { Layout, NodeRecord } from './layout.js';
 import type { Contents } from './links.js';
@@ -20,6 +21,8 @@ export function compileProtocol(layout: Layout): System {
     ...compileChecks(layout),
     isSummarised: layout.keepsHistory && layout.summary !== undefined,
     renamings: renamingsOf(layout),
+    oracles: layout.oracles,
+    assumptions: () => assumptionsOf(layout),
     initial(program) {
       const state = slots.map(({ blank }) => blank);
       for (const [id, items] of program === undefined ? [] : layout.programs.load(program)) {
@@ -50,7 +53,7 @@ function snapshotOf(layout: Layout, state: readonly unknown[]): ProtocolSnapshot
     .filter(([, messages]) => messages.length > 0);
   return {
     nodes: Object.fromEntries(nodes),
-    cells: Object.fromEntries([...layout.cells].map(([name, slot]) => [name, encode(state[slot])])),
+    cells: Object.fromEntries([...layout.cells].map(([name, { slot }]) => [name, encode(state[slot])])),
     links: Object.fromEntries(links),
   };
 }

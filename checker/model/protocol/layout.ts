@@ -1,27 +1,29 @@
 // Lays a protocol out in slots.
 
 import type { HistoryProperty, Observed } from '../../../properties/observed/observation.js';
+import { observationProblem } from '../../../properties/observed/observation-problem.js';
+import { recordedAs } from '../../../properties/observed/kill.js';
 import { summaryFor, type Summary } from '../../../properties/observed/summary.js';
 import { InputError } from '../../../support/input-error.js';
 import { unknownName } from '../../../support/unknown-name.js';
 import { FAULT_KINDS, type Faults } from '../model.js';
-import { checkShape } from '../../../support/shape.js';
+import { checkKind, checkShape } from '../../../support/shape.js';
+import type { Message } from '../step-event.js';
 import { ENVIRONMENT, type Lens, type Operation, type Reader, type Slot } from '../system.js';
 import { Interner } from '../values/interner.js';
+import { Places, type Place } from '../values/places.js';
+import type { Oracle } from './assumptions.js';
+import type { Disk, Storage } from './disk.js';
 import { Link } from './links.js';
 import type { CostClaim, Property } from './properties.js';
 import type { CrashOptions, Identity, Protocol, Role, Types } from './types.js';
 import { LINK } from './validate.js';
 import { Programs } from './workload.js';
 
-export type Disk = Readonly<Record<string, unknown>>;
-
 /** All that is local to a node. */
-export interface NodeRecord {
+export interface NodeRecord extends Storage {
   readonly up: boolean;
   readonly state: unknown;
-  readonly disk: Disk;
-  readonly unsynced: readonly (readonly [string, unknown])[];
   readonly timers: readonly string[];
   /** How often it has taken each action that has a limit. */
   readonly taken: Readonly<Record<string, number>>;
@@ -44,28 +46,28 @@ export interface NodeLayout {
   /** By sender. */
   inbound: Link[];
   notices: Link;
-}
-
-export function written(disk: Disk, key: string, value: unknown): Disk {
-  const result = { ...disk, [key]: value };
-  if (value === undefined) Reflect.deleteProperty(result, key);
-  return result;
-}
-
-export function currentDisk({ disk, unsynced }: Pick<NodeRecord, 'disk' | 'unsynced'>): Disk {
-  return unsynced.reduce((result, [key, value]) => written(result, key, value), disk);
+  /** Where a model's code sees the node's values. The operations are by position. */
+  places: { state: Place; disk: Place; history: Place; operations: Place[] };
 }
 
 export const ADD: Operation = { access: 'count', apply: (count: number, amount: number) => count + amount };
 const AVAILABLE: Lens = { access: 'budget', view: (left: number) => left > 0 };
 
+/** Where a model's code sees the values that belong to no node. */
+function commonPlaces(): { all: Places } & Record<'message' | 'before' | 'after', Place> {
+  const all = new Places();
+  return { all, message: all.add(), before: all.add(), after: all.add() };
+}
+
 export class Layout {
   readonly values = new Interner();
+  readonly places = commonPlaces();
+  readonly oracles = new Set<Oracle>();
   readonly slots: Slot[] = [];
   readonly ids: readonly string[];
   readonly nodes: NodeLayout[];
   readonly properties: Record<string, Property>;
-  readonly cells = new Map<string, number>();
+  readonly cells = new Map<string, { slot: number; place: Place }>();
   readonly budgets: Record<keyof Faults, number>;
   /** The cost claims that are being checked. */
   readonly meters = new Map<string, { slot: number; claim: CostClaim<Types> }>();
@@ -76,6 +78,8 @@ export class Layout {
   readonly recoveringSlot: number;
   readonly turnsSlot: number;
   readonly clockSlot: number;
+  /** The history properties that are being checked. */
+  readonly judges: [string, HistoryProperty][];
   readonly keepsHistory: boolean;
   /** What the history keeps, if not everything. */
   readonly summary: Summary | undefined;
@@ -86,9 +90,10 @@ export class Layout {
   readonly appendCrash: Operation = {
     access: 'write',
     apply: (record: Observed[], crash: Observed) =>
-      this.summary?.keepsCrashAfter(record) === false ? record : [...record, crash],
+      this.summary?.keepsCrashAfter(record) === false ? record : [...record, recordedAs(record, crash)],
   };
 
+  private readonly observable = new Set<Observed>();
   private readonly turnLenses = new Map<string, Lens>();
 
   constructor(
@@ -100,9 +105,8 @@ export class Layout {
     this.ids = Object.freeze(Object.keys(protocol.nodes));
     this.properties = protocol.properties ?? {};
     const checked = Object.entries(this.properties).filter(([name]) => isChecked(name));
-    const historic = checked
-      .map(([, property]) => property)
-      .filter((it): it is HistoryProperty => it?.kind === 'history');
+    this.judges = checked.filter((entry): entry is [string, HistoryProperty] => entry[1]?.kind === 'history');
+    const historic = this.judges.map(([, property]) => property);
     this.keepsHistory = protocol.history === true || historic.length > 0;
     this.summary = summarises && !protocol.history ? summaryFor(historic, protocol.rollsBack === true) : undefined;
     this.realTime = historic.some(({ realTime }) => realTime);
@@ -114,7 +118,8 @@ export class Layout {
       this.values,
     );
     for (const [name, value] of Object.entries(protocol.cells ?? {})) {
-      this.cells.set(name, this.add(this.values.canonical(value, `the cell "${name}"`), ENVIRONMENT));
+      const slot = this.add(this.values.canonical(value, `the cell "${name}"`), ENVIRONMENT);
+      this.cells.set(name, { slot, place: this.places.all.add() });
     }
     this.budgets = Object.fromEntries(
       FAULT_KINDS.map((kind) => [kind, this.add(faults[kind], ENVIRONMENT, { isCounter: true })]),
@@ -139,10 +144,31 @@ export class Layout {
     return this.nodes[index];
   }
 
-  cellSlot(name: string): number {
-    const slot = this.cells.get(name);
-    if (slot === undefined) throw unknownName('cell', String(name), [...this.cells.keys()]);
-    return slot;
+  cell(name: string): { slot: number; place: Place } {
+    const cell = this.cells.get(name);
+    if (cell === undefined) throw unknownName('cell', String(name), [...this.cells.keys()]);
+    return cell;
+  }
+
+  /** The message in canonical form, if the node has a handler for it. */
+  messageFor(to: string, message: Message): Message {
+    const handlers = this.node(to).role.on ?? {};
+    if (typeof message?.type !== 'string') throw new InputError('a message must be an object with a string "type".');
+    if (!Object.hasOwn(handlers, message.type))
+      throw unknownName(`message type for ${to}:`, message.type, Object.keys(handlers));
+    return this.values.canonical(message, 'message');
+  }
+
+  /** `observation` is canonical. */
+  requireObservable(observation: Observed): void {
+    if (this.observable.has(observation)) return;
+    const problem = observationProblem(observation);
+    if (problem) throw new InputError(problem);
+    if (observation.kind === 'rollback' && !this.protocol.rollsBack)
+      throw new InputError('a rollback was observed, so the protocol must declare rollsBack: true.');
+    if (observation.kind === 'send')
+      throw new InputError('the checker names messages itself. Use node.observeSend(to).');
+    this.observable.add(observation);
   }
 
   link(from: string, to: string): Link {
@@ -173,6 +199,7 @@ export class Layout {
     const first = (value: unknown, what: string): unknown =>
       this.values.canonical(typeof value === 'function' ? value(identity) : value, `the first ${what} of ${id}`);
     const [state, disk] = [first(role.state, 'state'), first(role.disk ?? {}, 'disk') as Disk];
+    checkKind(`the first disk of ${id}`, disk, 'record');
     const start = this.values.canonical({ up: true, state, disk, unsynced: [], timers: [], taken: {}, sent: 0 });
     const crashes = { ...protocol.crashes, ...role.crashes };
     if (crashes.recovery === 'instant' && crashes.points !== 'steps') {
@@ -181,6 +208,7 @@ export class Layout {
       );
     }
     const units = protocol.crashes?.together ?? [[id]];
+    const place = (): Place => this.places.all.add();
     return {
       identity,
       role,
@@ -192,7 +220,8 @@ export class Layout {
       programSlot: this.add([], index),
       historySlot: this.add([], index, { ghost: true }),
       inbound: ids.map((from) => this.placeLink(from, id, index)),
-      notices: new Link(this.add([], index), undefined, id, { order: 'unordered' }),
+      notices: new Link(this.add([], index), undefined, id, { order: 'unordered' }, place()),
+      places: { state: place(), disk: place(), history: place(), operations: [] },
     };
   }
 
@@ -203,6 +232,6 @@ export class Layout {
     if (crashes?.notices === 'after-messages' && options.order === 'unordered' && from !== to) {
       throw new InputError(`Notices 'after-messages' need ordered links, but ${from} → ${to} is unordered.`);
     }
-    return new Link(this.add([], owner), from, to, options);
+    return new Link(this.add([], owner), from, to, options, this.places.all.add());
   }
 }

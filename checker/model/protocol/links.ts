@@ -2,9 +2,10 @@
 // loses what is sent to it. An unordered link is kept sorted, so that equal contents are equal states.
 
 import { LimitReached } from '../errors.js';
-import type { Message } from '../happening.js';
+import type { Message } from '../step-event.js';
 import type { Lens, Operation } from '../system.js';
-import { compare } from '../values/data.js';
+import { compare } from '../values/order.js';
+import type { Place } from '../values/places.js';
 import type { LinkOptions, Types } from './types.js';
 
 export type Contents = readonly Message[] | null;
@@ -55,6 +56,8 @@ export class Link {
     readonly from: string | undefined,
     readonly to: string,
     readonly options: LinkOptions<Types>,
+    /** Where a property sees its messages. */
+    readonly place: Place,
   ) {
     this.order = options.order ?? 'fifo';
     this.lens = this.order === 'fifo' ? FIRST : DISTINCT;

@@ -1,12 +1,13 @@
 // The steps of the network: deliveries, faults of single messages, and partitions.
 
 import { attempt, expectBoolean } from '../errors.js';
-import type { Message } from '../happening.js';
+import { listOfItems } from '../slips.js';
+import type { Message } from '../step-event.js';
 import type { Faults } from '../model.js';
 import { ENVIRONMENT, type Group, type Reader } from '../system.js';
-import { viewOf, type Erased } from './handler-run.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
 import { isNotice, TAKE, type Link } from './links.js';
+import { viewOf, type Erased } from './node-context.js';
 import { groupOf, noticeRule } from './node-groups.js';
 import type { RuleSteps } from './rule-steps.js';
 import type { Transition } from './transition.js';
@@ -42,7 +43,7 @@ function addPartitions(layout: Layout, steps: RuleSteps, reader: Reader): void {
   if (reader.read(layout.partitionSlot) !== null) {
     if (layout.protocol.partitions?.heals === false) return;
     const name = 'the partition heals';
-    steps.addSteps({ name, fairness: { name, strong: false } }, (transition) =>
+    steps.addSteps({ name, fairness: { name, strong: false }, slow: true }, (transition) =>
       transition.edit(layout.partitionSlot, null),
     );
   } else if (layout.canSpend(reader, 'partitions')) {
@@ -76,8 +77,12 @@ class Arrivals {
     if (messages.length === 0) return;
     const cut = isCut(layout, reader, link);
     const receives = !cut && (reader.read(this.node.slot) as NodeRecord).up;
+    let isBehindMessage = false;
     for (const message of messages) {
       if (layout.hasNetworkFaults && !isNotice(message)) this.addFaults(message, cut);
+      // A notice on a link comes after the messages before it, also where a message could overtake them.
+      if (isNotice(message) && isBehindMessage) continue;
+      isBehindMessage ||= !isNotice(message);
       if (receives && this.addDelivery(message) && link.order === 'selective') return;
     }
   }
@@ -85,11 +90,14 @@ class Arrivals {
   private addDelivery(message: Message): boolean {
     const { layout, node, link, from } = this;
     const take = (transition: Transition): void => transition.edit(link.slot, message, TAKE);
-    if (isNotice(message)) return this.steps.add(noticeRule(node, message.about, take));
+    // What the link keeps over a crash is lost only if the node has taken it.
+    const crashesAtOnce = node.crashes.inbound === 'kept' && link !== node.notices;
+    if (isNotice(message)) return this.steps.add({ ...noticeRule(node, message.about, take), crashesAtOnce });
+    const shown = layout.places.message.show(message);
     const { accepts } = node.role;
     if (accepts) {
       const view = viewOf(layout, this.reader, node);
-      if (!attempt('"accepts"', accepts, () => expectBoolean(accepts(view, message, from)))) return false;
+      if (!attempt('"accepts"', accepts, () => expectBoolean(accepts(view, shown, from)))) return false;
     }
     const handler = (node.role.on as Handlers)[message.type];
     const { name, id } = link.deliveryOf(message.type);
@@ -99,22 +107,23 @@ class Arrivals {
       id,
       fairness: 'weak',
       source: handler,
-      crashesAtOnce: node.crashes.inbound === 'kept',
+      crashesAtOnce,
       prepare(transition) {
         take(transition);
-        transition.happenings.push({ kind: 'receive', node: link.to, from, message });
+        transition.events.push({ kind: 'receive', node: link.to, from, message });
       },
-      run: (context) => handler(context, message, from),
+      run: (context) => handler(context, shown, from),
     });
   }
 
   private addFaults(message: Message, cut: boolean): void {
     const { layout, reader, link, from } = this;
     const { faulty, corrupt } = link.options;
+    const shown = layout.places.message.show(message);
     const about = { node: link.to, from, message };
     const lose = (transition: Transition): void => {
       transition.edit(link.slot, message, TAKE);
-      transition.happenings.push({ kind: 'lose', ...about });
+      transition.events.push({ kind: 'lose', ...about });
     };
     const subject = `${message.type} from ${from} to ${link.to}`;
     if (cut && layout.protocol.partitions?.messages === 'dropped') {
@@ -132,19 +141,22 @@ class Arrivals {
         build(transition);
       });
     };
-    const isFaulty = (): boolean => !faulty || attempt('"faulty"', faulty, () => expectBoolean(faulty(message)));
+    const isFaulty = (): boolean => !faulty || attempt('"faulty"', faulty, () => expectBoolean(faulty(shown)));
     if (layout.canSpend(reader, 'losses') && isFaulty()) fault('losses', 'lost', lose);
     if (layout.canSpend(reader, 'duplicates') && isFaulty()) {
       fault('duplicates', 'duplicated', (transition) => {
         transition.edit(link.slot, [message, message, message], link.replace);
-        transition.happenings.push({ kind: 'copy', ...about });
+        transition.events.push({ kind: 'copy', ...about });
       });
     }
     if (!corrupt || !layout.canSpend(reader, 'corruptions')) return;
-    for (const result of attempt('"corrupt"', corrupt, () => layout.values.canonical([...corrupt(message)]))) {
+    const results = attempt('"corrupt"', corrupt, () =>
+      listOfItems('what it returns', corrupt(shown)).map((result) => layout.messageFor(link.to, result)),
+    );
+    for (const result of results) {
       fault('corruptions', 'corrupted', (transition) => {
         transition.edit(link.slot, [message, result], link.replace);
-        transition.happenings.push({ kind: 'copy', ...about, result }, { kind: 'lose', ...about });
+        transition.events.push({ kind: 'copy', ...about, result }, { kind: 'lose', ...about });
       });
     }
   }

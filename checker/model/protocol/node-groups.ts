@@ -2,8 +2,8 @@
 
 import { attempt, expectBoolean } from '../errors.js';
 import { ENVIRONMENT, type Group, type Reader, type Step } from '../system.js';
-import { viewOf } from './handler-run.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
+import { viewOf } from './node-context.js';
 import { crashRule, RuleSteps, type Rule } from './rule-steps.js';
 import type { Action, Types } from './types.js';
 
@@ -123,6 +123,7 @@ function addRestart(steps: RuleSteps, reader: Reader, node: NodeLayout): void {
     fairness: 'weak',
     source: node.role.restart,
     record: { ...(reader.read(node.slot) as NodeRecord), up: true },
+    crashesAtOnce: true,
     prepare: (transition) => transition.restart(node),
     run: (context) => node.role.restart?.(context),
   });
@@ -138,7 +139,7 @@ export function noticeRule(node: NodeLayout, about: string, prepare: Rule['prepa
     source: node.role.notice,
     prepare(transition) {
       prepare(transition);
-      transition.happenings.push({ kind: 'notice', node: id, about });
+      transition.events.push({ kind: 'notice', node: id, about });
     },
     run: (context) => node.role.notice?.(context, about),
   };

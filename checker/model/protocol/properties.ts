@@ -1,7 +1,9 @@
 // The kinds of property that a protocol can state about itself.
 
 import type { History, HistoryProperty } from '../../../properties/observed/observation.js';
+import { checkKind } from '../../../support/shape.js';
 import type { Faults } from '../model.js';
+import { refuseExtra } from '../slips.js';
 import type { CellsOf, DiskOf, MessageOf, NodeState, Types } from './types.js';
 
 /** One state of the whole system. Everything in it is read-only. */
@@ -52,33 +54,45 @@ export type Property =
 /** Holds in every state. A function of the whole world turns the reduction off; `{ watch, holds }` does not. */
 export function invariant<T extends Types, Watched = unknown>(
   holds: ((world: World<T>) => Finding) | Watching<T, Watched>,
+  ...extra: never[]
 ): Property {
+  refuseExtra('invariant(holds)', extra);
+  checkKind('the argument of invariant', holds, 'function|record');
   if (typeof holds === 'function') return { kind: 'invariant', holds: holds as Test<Finding> };
   return { kind: 'watching', ...(holds as Watching<Types, unknown>) };
 }
 
 /** Holds in every state in which a run can end. */
-export function atEnd<T extends Types>(holds: (world: World<T>) => Finding): Property {
+export function atEnd<T extends Types>(holds: (world: World<T>) => Finding, ...extra: never[]): Property {
+  refuseExtra('atEnd(holds)', extra);
+  checkKind('the test of atEnd', holds, 'function');
   return { kind: 'at-end', holds: holds as Test<Finding> };
 }
 
 /** Holds unless a handler breaks it with `node.assert`. */
-export function assertion(): Property {
+export function assertion(...extra: never[]): Property {
+  refuseExtra('assertion(), which a handler breaks with node.assert,', extra);
   return { kind: 'assertion' };
 }
 
 /** Some state meets the test; or, with no test, some handler calls `node.reach`. */
-export function sometimes<T extends Types>(test?: (world: World<T>) => boolean): Property {
+export function sometimes<T extends Types>(test?: (world: World<T>) => boolean, ...extra: never[]): Property {
+  refuseExtra('sometimes(test)', extra);
+  if (test !== undefined) checkKind('the test of sometimes', test, 'function');
   return test ? { kind: 'sometimes', test: test as Test<boolean> } : { kind: 'mark' };
 }
 
 /** Some run ends in a state that meets the test. */
-export function sometimesAtEnd<T extends Types>(test: (world: World<T>) => boolean): Property {
+export function sometimesAtEnd<T extends Types>(test: (world: World<T>) => boolean, ...extra: never[]): Property {
+  refuseExtra('sometimesAtEnd(test)', extra);
+  checkKind('the test of sometimesAtEnd', test, 'function');
   return { kind: 'sometimes-at-end', test: test as Test<boolean> };
 }
 
 /** Every fair run reaches the goal. */
-export function eventually<T extends Types>(goal: (world: World<T>) => boolean): Property {
+export function eventually<T extends Types>(goal: (world: World<T>) => boolean, ...extra: never[]): Property {
+  refuseExtra('eventually(goal)', extra);
+  checkKind('the goal of eventually', goal, 'function');
   return { kind: 'leads-to', goal: goal as Test<boolean> };
 }
 
@@ -86,16 +100,22 @@ export function eventually<T extends Types>(goal: (world: World<T>) => boolean):
 export function leadsTo<T extends Types>(
   trigger: (world: World<T>) => boolean,
   goal: (world: World<T>) => boolean,
+  ...extra: never[]
 ): Property {
+  refuseExtra('leadsTo(trigger, goal)', extra);
+  checkKind('the trigger of leadsTo', trigger, 'function');
+  checkKind('the goal of leadsTo', goal, 'function');
   return { kind: 'leads-to', trigger: trigger as Test<boolean>, goal: goal as Test<boolean> };
 }
 
 /** From every state, every fair run reaches one that is done. */
-export function terminates(): Property {
+export function terminates(...extra: never[]): Property {
+  refuseExtra('terminates()', extra);
   return { kind: 'terminates' };
 }
 
 /** Bounds the messages and stable writes of any run. The result reports the most that it saw. */
-export function cost<T extends Types>(claim: CostClaim<T>): Property {
+export function cost<T extends Types>(claim: CostClaim<T>, ...extra: never[]): Property {
+  refuseExtra('cost(claim)', extra);
   return { kind: 'cost', claim: claim as unknown as CostClaim<Types> };
 }

@@ -1,10 +1,14 @@
 // Adds the observations of one step to the history, with their turns and times.
 
+import { recordedAs } from '../../../properties/observed/kill.js';
 import { endsTurn, orderedWith, type Observed } from '../../../properties/observed/observation.js';
 import type { Operation, Reader } from '../system.js';
 import type { Layout, NodeLayout } from './layout.js';
 
-const APPEND: Operation = { access: 'write', apply: (record: Observed[], observed: Observed) => [...record, observed] };
+const APPEND: Operation = {
+  access: 'write',
+  apply: (record: Observed[], observed: Observed) => [...record, recordedAs(record, observed)],
+};
 
 const NEXT_TURN: Operation = {
   access: 'write',

@@ -2,7 +2,7 @@
 
 import { InputError } from '../../../support/input-error.js';
 import type { Renaming, Renamings } from '../system.js';
-import { compare } from '../values/data.js';
+import { compare } from '../values/order.js';
 import type { Layout } from './layout.js';
 
 type Permutation = ReadonlyMap<string, string>;
@@ -45,8 +45,13 @@ function permutationsOf(sets: readonly (readonly string[])[]): Permutation[] {
   return all.slice(1);
 }
 
+/** Renames whole words, or the whole text. */
+export function renamer(names: Permutation): (text: string) => string {
+  return (text) => names.get(text) ?? text.replace(WORD, (word) => names.get(word) ?? word);
+}
+
 function renamingBy(layout: Layout, permutation: Permutation): Renaming | undefined {
-  const renameText = (text: string): string => text.replace(WORD, (word) => permutation.get(word) ?? word);
+  const renameText = renamer(permutation);
   const targets = layout.slots.map((_, slot) => slot);
   const sorted = new Set<number>();
   for (const node of layout.nodes) {
@@ -59,10 +64,10 @@ function renamingBy(layout: Layout, permutation: Permutation): Renaming | undefi
       if (order === 'unordered') sorted.add(slot);
     }
   }
-  for (const [name, slot] of layout.cells) {
+  for (const [name, { slot }] of layout.cells) {
     const target = layout.cells.get(renameText(name));
     if (target === undefined) return undefined;
-    targets[slot] = target;
+    targets[slot] = target.slot;
   }
   const { values, partitionSlot } = layout;
   const sides = layout.sides.map((side) => side.toSorted().join());

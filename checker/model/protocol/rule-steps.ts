@@ -3,9 +3,13 @@
 import { InputError } from '../../../support/input-error.js';
 import { everyOutcome, type Choose } from '../choices.js';
 import { attempt, blame, expectBoolean, type UserFunction } from '../errors.js';
+import { refuseUnfinished } from '../slips.js';
 import type { FairnessClass, Reader, Step } from '../system.js';
-import { HandlerRun, NodeContext, viewOf, type Effect, type Erased } from './handler-run.js';
+import { sameData } from '../values/collections.js';
+import type { Effect } from './effect.js';
+import { HandlerRun } from './handler-run.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
+import { NodeContext, viewOf, type Erased } from './node-context.js';
 import { Transition } from './transition.js';
 import type { Node } from './types.js';
 import { FILL } from './workload.js';
@@ -33,6 +37,7 @@ interface StepHeader {
   node?: string;
   /** Undefined for an optional step. */
   fairness?: FairnessClass;
+  slow?: boolean;
   covers?: string;
 }
 
@@ -61,19 +66,18 @@ export class RuleSteps {
 
   /** A crash between steps. */
   addCrash(unit: readonly string[]): void {
-    const { layout, reader } = this;
-    if (!this.crashesAllowed()) return;
-    const members = unit.map((id) => layout.node(id)).filter((node) => (reader.read(node.slot) as NodeRecord).up);
-    if (members.length === 0 || !members.every((node) => this.mayCrash(node))) return;
+    if (!this.layout.canSpend(this.reader, 'crashes') || this.isRecovering()) return;
+    const victims = this.mortal(unit).filter((node) => (this.reader.read(node.slot) as NodeRecord).up);
+    if (victims.length === 0 || !victims.every((node) => this.mayCrash(node))) return;
     const name = unit.length === 1 ? `${unit[0]} crashes` : `${unit.join(', ')} crash`;
     this.addSteps({ name, node: unit[0], covers: crashRule(unit) }, (transition, choose, step) =>
-      this.crash(transition, choose, step, unit),
+      this.crash(transition, choose, step, victims),
     );
   }
 
   /** Adds a step for each way that `build` can go. */
   addSteps(
-    { name, node, fairness, covers }: StepHeader,
+    { name, node, fairness, slow, covers }: StepHeader,
     build: (transition: Transition, choose: Choose, step: Step) => void,
   ): void {
     everyOutcome((choose) => {
@@ -84,11 +88,13 @@ export class RuleSteps {
         node,
         edits: transition.edits,
         optional: fairness === undefined,
+        slow,
         fairness: fairness ? [fairness] : [],
-        happenings: transition.happenings,
+        events: transition.events,
         covers,
         offers: undefined,
         reaches: undefined,
+        asks: transition.asks,
         failure: undefined,
         source: undefined,
       };
@@ -104,25 +110,23 @@ export class RuleSteps {
     choose: Choose,
     reader = this.reader,
   ): Outcome {
-    const run = new HandlerRun(this.layout, reader, choose);
-    const context = run.context(rule.node, rule.record);
-    try {
-      const result = rule.run(context);
-      if (result instanceof Promise) {
-        result.catch(() => undefined);
-        throw new InputError('a handler cannot be async. Model the wait as another step.');
+    const run = new HandlerRun(this.layout, reader, rule.node, choose, rule.record);
+    return attempt(`the step "${rule.name}"`, rule.source, (): Outcome => {
+      try {
+        const result = rule.run(new NodeContext(run));
+        if (run.waited) return { run };
+        const last = run.conclude();
+        if (typeof result === 'object' && result !== null) refuseResult(result, last.state);
+        return { run, last };
+      } catch (thrown) {
+        if (run.waited) return { run };
+        // What follows a broken assertion is of no interest.
+        if (run.failure) return { run, last: { ...run.own.settled, state: run.own.state, timers: [] } };
+        throw thrown;
+      } finally {
+        run.isOver = true;
       }
-      if (typeof result === 'object' && result !== null && 'state' in result && result !== context) {
-        throw new InputError('what a handler returns is ignored. Change node.state instead.');
-      }
-      return run.waited ? { run } : { run, last: NodeContext.outcome(context) };
-    } catch (thrown) {
-      // What follows a broken assertion is of no interest.
-      if (run.failure)
-        return { run, last: { kind: 'become', node: context.id, state: context.peek(context.id).state, timers: [] } };
-      if (run.waited) return { run };
-      throw blame(`the step "${rule.name}"`, rule.source, thrown);
-    }
+    });
   }
 
   private addFiring(rule: Rule, { run, last }: Outcome): void {
@@ -134,11 +138,7 @@ export class RuleSteps {
       fill(transition, run);
       for (let done = 0; done < count; done++) for (const effect of effects[done]) transition.apply(effect);
     };
-    const points: number[] = [];
-    if (node.crashes.points !== 'steps' && node.crashUnits.length > 0 && this.layout.faults.crashes > 0) {
-      // A crash after the last effect is the next step's.
-      for (let count = rule.crashesAtOnce ? 0 : 1; count < effects.length; count++) points.push(count);
-    }
+    const points = this.crashPoints(rule, effects.length);
     const pointName = (count: number): string => `${rule.id}, after effect ${count}`;
     const { id } = node.identity;
     this.addSteps({ name, node: id, fairness: fairnessOf(rule), covers: rule.id }, (transition, _, step) => {
@@ -146,21 +146,45 @@ export class RuleSteps {
       transition.apply(last as Effect);
       step.offers = points.map(pointName);
       step.reaches = run.reaches;
+      transition.asks.push(...run.asks);
       step.failure = run.failure;
       step.source = rule.source;
     });
-    if (points.length === 0 || run.failure || !this.crashesAllowed()) return;
+    if (points.length === 0 || run.failure || !this.layout.canSpend(this.reader, 'crashes')) return;
+    const recovery = effects.findIndex((unit) => unit.some(({ kind }) => kind === 'recovered'));
+    const allowed = this.isRecovering() ? points.filter((count) => recovery >= 0 && count > recovery) : points;
     for (const unit of node.crashUnits) {
-      if (!unit.every((id) => this.mayCrash(this.layout.node(id)))) continue;
-      for (const count of points) {
+      for (const count of allowed) {
+        const victims = this.mortal(unit).filter((member) => this.isUpAfter(member, rule, effects, count));
+        if (victims.length === 0 || !victims.every((victim) => this.mayCrash(victim))) continue;
         const who = unit.length === 1 ? 'crashes' : `${unit.join(', ')} crash`;
         const crashing = `${name}, and ${who} after ${count} of ${effects.length} effects`;
         this.addSteps({ name: crashing, node: id, covers: pointName(count) }, (transition, choose, step) => {
           start(transition, count);
-          this.crash(transition, choose, step, unit);
+          this.crash(transition, choose, step, victims);
         });
       }
     }
+  }
+
+  /** The numbers of effects after which a crash inside the step is like no crash between steps. */
+  private crashPoints({ node, crashesAtOnce }: Rule, effects: number): number[] {
+    const points: number[] = [];
+    if (node.crashes.points === 'steps' || node.crashUnits.length === 0 || this.layout.faults.crashes === 0)
+      return points;
+    // A crash after the last effect is a crash after the step, unless a guard tells the two apart.
+    const isGuarded = node.crashUnits.some((unit) => unit.some((id) => this.layout.node(id).crashes.when));
+    for (let count = crashesAtOnce ? 0 : 1; count < effects + Number(isGuarded); count++) points.push(count);
+    return points;
+  }
+
+  private isUpAfter(node: NodeLayout, rule: Rule, effects: Effect[][], count: number): boolean {
+    let up = node === rule.node || (this.reader.read(node.slot) as NodeRecord).up;
+    for (let done = 0; done < count; done++) {
+      for (const { kind, node: id } of effects[done])
+        if ((kind === 'kill' || kind === 'restart') && id === node.identity.id) up = kind === 'restart';
+    }
+    return up;
   }
 
   /** A program may go on with an operation that must wait. Fixing that choice is a step, or its deadlock would be missed. */
@@ -171,10 +195,12 @@ export class RuleSteps {
     );
   }
 
-  private crashesAllowed(): boolean {
-    const { layout, reader } = this;
-    if (!layout.canSpend(reader, 'crashes')) return false;
-    return layout.protocol.crashes?.overlap !== false || !reader.read(layout.recoveringSlot);
+  private isRecovering(): boolean {
+    return this.layout.protocol.crashes?.overlap === false && (this.reader.read(this.layout.recoveringSlot) as boolean);
+  }
+
+  private mortal(unit: readonly string[]): NodeLayout[] {
+    return unit.map((id) => this.layout.node(id)).filter((node) => node.role.crashes !== false);
   }
 
   private mayCrash(node: NodeLayout): boolean {
@@ -184,11 +210,8 @@ export class RuleSteps {
     );
   }
 
-  private crash(transition: Transition, choose: Choose, step: Step, unit: readonly string[]): void {
+  private crash(transition: Transition, choose: Choose, step: Step, victims: NodeLayout[]): void {
     const { layout } = this;
-    const victims = unit
-      .map((id) => layout.node(id))
-      .filter((node) => node.role.crashes !== false && transition.record(node).up);
     transition.spend('crashes');
     if (layout.protocol.crashes?.overlap === false) transition.edit(layout.recoveringSlot, true);
     transition.crash(victims);
@@ -196,18 +219,30 @@ export class RuleSteps {
     for (const node of instant) transition.restart(node);
     for (const node of instant) {
       const { restart } = node.role;
-      if (!restart) continue;
+      // An earlier restart may have killed it again.
+      if (!restart || !transition.record(node).up) continue;
       const name = `${node.identity.id} restarts`;
       const { run, last } = this.runHandler({ node, name, source: restart, run: restart }, choose, transition);
       if (!last) throw blame(`the step "${name}"`, restart, new InputError('an instant restart cannot wait.'));
       fill(transition, run);
       for (const effect of [...run.effects.flat(), last]) transition.apply(effect);
       transition.details.push(...run.picks);
+      transition.asks.push(...run.asks);
       step.reaches = [...(step.reaches ?? []), ...run.reaches];
       step.failure ??= run.failure;
       step.source = restart;
     }
   }
+}
+
+/** An arrow function returns whatever its last expression was, so only what looks like a next state is refused. */
+function refuseResult(result: object, state: unknown): void {
+  refuseUnfinished(result);
+  const keysOf = (value: unknown): string =>
+    typeof value === 'object' && value !== null && !Array.isArray(value) ? Object.keys(value).sort().join() : '';
+  const isNextState = keysOf(state) !== '' && keysOf(result) === keysOf(state) && !sameData(result, state);
+  if (isNextState || ('state' in result && !sameData(result, state) && !(result instanceof NodeContext)))
+    throw new InputError('what a handler returns is ignored. Change node.state instead.');
 }
 
 export function crashRule(unit: readonly string[]): string {

@@ -1,23 +1,28 @@
 // Applies effects and crashes, one after another, and collects the edits of one step.
 
-import { encode, show } from '../../../support/json-value.js';
+import { lockTurnsOf } from '../../../properties/observed/kill.js';
 import type { Observed } from '../../../properties/observed/observation.js';
 import type { Choose } from '../choices.js';
 import { attempt, expectBoolean } from '../errors.js';
-import type { Happening, Message } from '../happening.js';
+import type { StepEvent, Message } from '../step-event.js';
 import type { Faults } from '../model.js';
 import type { Edit, Lens, Operation, Reader } from '../system.js';
-import type { Effect } from './handler-run.js';
-import { ADD, currentDisk, written, type Disk, type Layout, type NodeLayout, type NodeRecord } from './layout.js';
+import { afterCrash, afterSync, afterWrite, type Remains } from './disk.js';
+import type { Effect } from './effect.js';
+import { ADD, type Layout, type NodeLayout, type NodeRecord } from './layout.js';
 import { CLOSE, isNotice, KEEP_NOTICES, NOTICE, type Contents, type Link, type Notice } from './links.js';
 import { Recording } from './recording.js';
+
+const LOCK_TURNS: Lens = { access: 'whole', view: lockTurnsOf };
 
 export class Transition implements Reader {
   /** Complete once `finish` has run. */
   readonly edits: Edit[] = [];
-  readonly happenings: Happening[] = [];
+  readonly events: StepEvent[] = [];
   /** How each crash turned out, where it could have gone another way. */
   readonly details: string[] = [];
+  /** The history properties that judge what it has observed. */
+  readonly asks: string[] = [];
 
   /** The nodes that have changed. There is seldom more than one. */
   private readonly changed: { node: NodeLayout; record: NodeRecord }[] = [];
@@ -86,24 +91,19 @@ export class Transition implements Reader {
       case 'send': {
         const link = layout.link(effect.node, effect.to);
         this.edit(link.slot, effect.message, link.push);
-        this.meter('messages', [effect.message, effect.node, effect.to]);
+        if (layout.meters.size > 0)
+          this.meter('messages', [layout.places.message.show(effect.message), effect.node, effect.to]);
         break;
       }
-      case 'store': {
-        const { key, value, durable } = effect;
-        const { disk, unsynced } = this.record(node);
-        if (!durable) this.change(node, { unsynced: [...unsynced, [key, value]] });
-        else
-          this.change(node, { disk: written(disk, key, value), unsynced: unsynced.filter(([other]) => other !== key) });
-        this.meter('stableWrites', [key, effect.node]);
+      case 'store':
+        this.change(node, afterWrite(this.record(node), effect.key, effect.value, effect.durable));
+        this.meter('stableWrites', [effect.key, effect.node]);
         break;
-      }
       case 'sync':
-        this.change(node, { disk: currentDisk(this.record(node)), unsynced: [] });
-        this.happenings.push({ kind: 'sync', node: effect.node });
-        return;
+        this.change(node, afterSync(this.record(node), effect.keys));
+        break;
       case 'cell':
-        this.edit(layout.cellSlot(effect.key), effect.value);
+        this.edit(layout.cell(effect.key).slot, effect.value);
         break;
       case 'observe':
         if (effect.observation.kind === 'send') this.change(node, { sent: this.record(node).sent + 1 });
@@ -113,36 +113,44 @@ export class Transition implements Reader {
         if (this.record(node).up) this.change(node, { state: effect.state, timers: effect.timers });
         return;
       case 'kill':
-        return this.crash([node]);
+        return this.crash(effect.remains ? [node] : [], effect.remains);
+      case 'restart':
+        return this.restart(node);
       case 'recovered':
         return this.edit(layout.recoveringSlot, false);
     }
-    this.happenings.push(effect);
+    this.events.push(effect);
   }
 
-  /** Crashes those of the nodes that are up. */
-  crash(nodes: NodeLayout[]): void {
-    const victims = nodes.filter((node) => this.record(node).up);
+  /** The nodes are up. A handler that kills one has `known` what is left of its disk, since it may go on to read it. */
+  crash(victims: NodeLayout[], known?: Remains): void {
     for (const node of victims) {
-      const disk = this.survivingDisk(node);
+      const { disk, details } = known ?? afterCrash(this.record(node), this.layout, node, this.choose);
+      this.details.push(...details);
       this.change(node, { up: false, state: node.start.state, disk, unsynced: [], timers: [] });
       this.edit(node.upSlot, false);
-      this.observe(node, { kind: 'crash' });
-      this.happenings.push({ kind: 'crash', node: node.identity.id });
+      this.observe(node, known ? this.killing() : { kind: 'crash' });
+      this.events.push({ kind: 'crash', node: node.identity.id });
       for (const link of this.closable(node)) this.edit(link.slot, null, CLOSE);
     }
     for (const node of victims) {
       for (const peer of this.layout.nodes) {
-        if (peer !== node) this.tell(peer, node);
+        if (peer !== node || node.crashes.inbound === 'kept') this.tell(peer, node);
       }
     }
+  }
+
+  /** Unlike a chosen crash, a kill cannot be moved earlier, so the record says which locks were taken by then. */
+  private killing(): Observed {
+    if (!this.layout.keepsHistory) return { kind: 'crash' };
+    return { kind: 'crash', lockTurns: this.read(this.layout.turnsSlot, LOCK_TURNS) as Record<string, number> };
   }
 
   restart(node: NodeLayout): void {
     this.change(node, { up: true });
     this.edit(node.upSlot, true);
     this.observe(node, { kind: 'restart' });
-    this.happenings.push({ kind: 'restart', node: node.identity.id });
+    this.events.push({ kind: 'restart', node: node.identity.id });
     for (const link of this.closable(node)) this.edit(link.slot, []);
   }
 
@@ -156,8 +164,10 @@ export class Transition implements Reader {
     const link = peer.inbound[dead.identity.index];
     if (dead.crashes.outbound === 'lost') this.edit(link.slot, null, KEEP_NOTICES);
     if (dead.crashes.outbound === 'any') this.loseSome(link);
-    if (!peer.role.notice) return;
+    if (!peer.role.notice || peer === dead) return;
     const carrier = this.layout.protocol.crashes?.notices === 'after-messages' ? link : peer.notices;
+    // A link that keeps messages for a node that is down would keep the notice too.
+    if (carrier === link && peer.crashes.inbound === 'kept' && !this.read(peer.upSlot)) return;
     this.edit(carrier.slot, { type: NOTICE, about: dead.identity.id } satisfies Notice, carrier.push);
   }
 
@@ -177,28 +187,10 @@ export class Transition implements Reader {
     );
   }
 
-  private survivingDisk(node: NodeLayout): Disk {
-    const { unsynced } = this.record(node);
-    let { disk } = this.record(node);
-    let cutOff = false;
-    for (const [key, value] of unsynced) {
-      const before = disk[key];
-      const { tear } = node.crashes;
-      const torn =
-        cutOff || !tear
-          ? []
-          : attempt('"tear"', tear, () => this.layout.values.canonical([...tear(key, before, value)]));
-      const fate: number = cutOff ? 1 : this.choose(2 + torn.length);
-      if (fate !== 1) disk = written(disk, key, fate === 0 ? value : torn[fate - 2]);
-      if (fate > 0)
-        this.details.push(fate === 1 ? `losing ${key}` : `tearing ${key} to ${show(encode(torn[fate - 2]))}`);
-      cutOff = fate > 0 && node.crashes.unsynced === 'suffix';
-    }
-    return disk;
-  }
-
   private observe(node: NodeLayout, observation: Observed): void {
     if (!this.layout.keepsHistory) return;
+    const isOurs = observation.kind === 'crash' || observation.kind === 'restart';
+    for (const [name, { concerns }] of this.layout.judges) if (concerns?.(observation) ?? !isOurs) this.asks.push(name);
     (this.recording ??= new Recording(this.layout, this.reader, this.edit.bind(this))).add(node, observation);
   }
 

@@ -1,7 +1,7 @@
 // What the author of a protocol writes, and what a handler is given. docs/reference/modelling.md is the reference.
 
 import type { Observation } from '../../../properties/observed/observation.js';
-import type { Message } from '../happening.js';
+import type { Message } from '../step-event.js';
 import type { Property, World } from './properties.js';
 
 /** The types that a role works with. Declare an interface with these members, and pass it as `T`. */
@@ -68,7 +68,8 @@ export interface Node<T extends Types> extends NodeView<T> {
   store<Key extends keyof DiskOf<T> & string>(key: Key, value: DiskOf<T>[Key]): void;
   /** A write that a crash may lose or tear until `sync`. */
   buffer<Key extends keyof DiskOf<T> & string>(key: Key, value: DiskOf<T>[Key]): void;
-  sync(): void;
+  /** Makes the buffered writes to these keys durable; with no key, all of them. */
+  sync(...keys: (keyof DiskOf<T> & string)[]): void;
   setCell<Name extends keyof CellsOf<T> & string>(name: Name, value: CellsOf<T>[Name]): void;
   setTimer(name: string): void;
   clearTimer(name: string): void;

@@ -50,6 +50,14 @@ function isLopsided(pattern: Pattern): boolean {
   return pattern.some((names) => names.join() !== pattern[0].join());
 }
 
+/** What a placement leaves to its twins under other names. */
+export interface Twins {
+  /** Another placement is the same up to renaming, so this one matters only to programs that tell nodes apart. */
+  renamed: boolean;
+  /** Whether, of the programs that differ only in the order of their nodes, one will do: by the kind of pattern. */
+  sorts: { lopsided: boolean; even: boolean };
+}
+
 export class Programs {
   /** The nodes that run programs, in the order of a pattern. */
   readonly runners: readonly string[];
@@ -93,17 +101,18 @@ export class Programs {
   }
 
   /** Each program whose stars stand for exactly `size` holes. Undefined stands for a protocol with no workload. */
-  *ofSize(size: number, given: string | undefined, onlyLopsided = false): Generator<string | undefined> {
+  *ofSize(size: number, given: string | undefined, { renamed, sorts }: Twins): Generator<string | undefined> {
     if (!this.workload && given === undefined) {
       if (size === 0) yield undefined;
       return;
     }
     const seen = new Set<string>();
     for (const pattern of this.patterns(given)) {
-      if (onlyLopsided && !isLopsided(pattern)) continue;
+      if (renamed && !isLopsided(pattern)) continue;
+      const isSorted = isLopsided(pattern) ? sorts.lopsided : sorts.even;
       for (const counts of compositions(size, this.starCount(pattern))) {
         const program = this.expand(pattern, counts);
-        const key = formatPattern(this.workload?.interchangeable ? program.toSorted() : program);
+        const key = formatPattern(isSorted ? program.toSorted() : program);
         if (!seen.has(key)) yield formatPattern(program);
         seen.add(key);
       }

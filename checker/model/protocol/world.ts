@@ -3,13 +3,15 @@
 import { InputError } from '../../../support/input-error.js';
 import type { History, Observed } from '../../../properties/observed/observation.js';
 import { attempt, expectBoolean } from '../errors.js';
-import type { Message } from '../happening.js';
+import type { Message } from '../step-event.js';
 import { FAULT_KINDS, type Faults } from '../model.js';
+import { refuseExtra, refuseUnknownMembers } from '../slips.js';
 import type { Reader } from '../system.js';
-import { stateOf, viewOf, type Erased } from './handler-run.js';
+import { currentDisk } from './disk.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
 import { isNotice, type Contents } from './links.js';
 import { isCut } from './network-groups.js';
+import { stateOf, viewOf, type Erased } from './node-context.js';
 import type { World } from './properties.js';
 import type { NodeState, Types } from './types.js';
 
@@ -27,6 +29,16 @@ export function historyOf(layout: Layout, reader: Reader, ended: boolean): Histo
   if (!latest || !same)
     latest = Object.freeze({ nodes: Object.freeze(nodes), ended, mayRollBack: layout.protocol.rollsBack === true });
   return latest;
+}
+
+/** For a model's own code: no observation stands in it twice. */
+export function shownHistory(layout: Layout, history: History): History {
+  const records = layout.nodes.map(({ identity: { id }, places }) => [id, places.history.show(history.nodes[id])]);
+  return Object.freeze({ ...history, nodes: Object.freeze(Object.fromEntries(records)) });
+}
+
+export function shownNode(layout: Layout, node: NodeLayout, record: NodeRecord): NodeState<Erased> {
+  return stateOf(node, record.up, record.state, layout.values.canonical(currentDisk(record)));
 }
 
 export function messagesIn(contents: unknown): readonly Message[] {
@@ -65,43 +77,57 @@ function isDone(layout: Layout, reader: Reader, node: NodeLayout): boolean {
 }
 
 export class WorldView implements World {
-  constructor(
-    private readonly layout: Layout,
-    private readonly reader: Reader,
-    private readonly ended: boolean,
-    /** Inside the protocol's own `done`, `world.done` gives the default. */
-    private readonly whyUnfinished = (): string | undefined => unfinished(layout, reader),
-  ) {}
+  readonly #layout: Layout;
+  readonly #reader: Reader;
+  readonly #ended: boolean;
+  readonly #whyUnfinished: (() => string | undefined) | undefined;
+
+  /** Inside the protocol's own `done`, `world.done` gives the default, which is `whyUnfinished`. */
+  constructor(layout: Layout, reader: Reader, ended: boolean, whyUnfinished?: () => string | undefined) {
+    this.#layout = layout;
+    this.#reader = reader;
+    this.#ended = ended;
+    this.#whyUnfinished = whyUnfinished;
+  }
 
   get nodes(): readonly NodeState<Erased>[] {
-    return this.layout.ids.map((id) => this.node(id));
+    return this.#layout.ids.map((id) => this.node(id));
   }
 
-  node<Other extends Types = Erased>(id: string): NodeState<Other> {
-    return stateOf(this.layout, id, this.reader.read(this.layout.node(id).slot) as NodeRecord) as NodeState<Other>;
+  node<Other extends Types = Erased>(id: string, ...extra: unknown[]): NodeState<Other> {
+    refuseExtra('world.node(id)', extra);
+    const node = this.#layout.node(id);
+    return shownNode(this.#layout, node, this.#reader.read(node.slot) as NodeRecord) as NodeState<Other>;
   }
 
-  cell(name: string): never {
-    return this.reader.read(this.layout.cellSlot(name)) as never;
+  cell(name: string, ...extra: unknown[]): never {
+    refuseExtra('world.cell(name)', extra);
+    const { slot, place } = this.#layout.cell(name);
+    return place.show(this.#reader.read(slot)) as never;
   }
 
-  inFlight(from: string, to: string): readonly Message[] {
-    return messagesIn(this.reader.read(this.layout.link(from, to).slot));
+  inFlight(from: string, to: string, ...extra: unknown[]): readonly Message[] {
+    refuseExtra('world.inFlight(from, to)', extra);
+    const { slot, place } = this.#layout.link(from, to);
+    return messagesIn(place.show(this.#reader.read(slot)));
   }
 
   get history(): History {
-    if (!this.layout.protocol.history) throw new InputError('world.history needs history: true in the protocol.');
-    return historyOf(this.layout, this.reader, this.ended);
+    const layout = this.#layout;
+    if (!layout.protocol.history) throw new InputError('world.history needs history: true in the protocol.');
+    return shownHistory(layout, historyOf(layout, this.#reader, this.#ended));
   }
 
   get faults(): Faults {
-    const { faults, budgets } = this.layout;
+    const { faults, budgets } = this.#layout;
     const spent = { ...faults };
-    for (const kind of FAULT_KINDS) if (faults[kind] > 0) spent[kind] -= this.reader.read(budgets[kind]) as number;
+    for (const kind of FAULT_KINDS) if (faults[kind] > 0) spent[kind] -= this.#reader.read(budgets[kind]) as number;
     return spent;
   }
 
   get done(): boolean {
-    return this.whyUnfinished() === undefined;
+    return (this.#whyUnfinished ? this.#whyUnfinished() : unfinished(this.#layout, this.#reader)) === undefined;
   }
 }
+
+refuseUnknownMembers(WorldView, 'world', '');

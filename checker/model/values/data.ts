@@ -1,79 +1,112 @@
-// Plain data: what may stand in a state or a message.
+// Plain data: what may stand in a state or a message. Whatever a copy would drop or flatten is not plain data.
 
-import { entryOf, thaw } from './entry.js';
-
-/** A deep copy that may be changed. Messages, cells and the disk are read-only, so copy what you mean to edit. */
-export function copy<Value>(value: Value): Value {
-  if (typeof value !== 'object' || value === null) return value;
-  const entry = entryOf(value);
-  if (entry) return thaw(entry) as Value;
-  if (Array.isArray(value)) {
-    const items: unknown[] = [];
-    for (let index = 0; index < value.length; index++) items.push(copy(value[index]));
-    return items as Value;
-  }
-  if (value instanceof Set) return new Set([...value].map(copy)) as Value;
-  if (value instanceof Map) return new Map([...value].map(([key, item]) => [copy(key), copy(item)])) as Value;
-  const record = { ...value } as Record<string, unknown>;
-  for (const key in record) {
-    const item = record[key];
-    if (typeof item === 'object' && item !== null) record[key] = copy(item);
-  }
-  return record as Value;
-}
-
-const RANKS = ['undefined', 'null', 'boolean', 'number', 'bigint', 'string', 'array', 'set', 'map', 'object'];
-
-function rank(value: unknown): number {
-  if (typeof value !== 'object') return RANKS.indexOf(typeof value);
-  if (value === null) return RANKS.indexOf('null');
-  if (Array.isArray(value)) return RANKS.indexOf('array');
-  return RANKS.indexOf(value instanceof Set ? 'set' : value instanceof Map ? 'map' : 'object');
-}
-
-/** A total order of canonical values. It depends on nothing but the values, so every run and thread agrees on it. */
-export function compare(left: unknown, right: unknown): number {
-  if (Object.is(left, right)) return 0;
-  const byKind = rank(left) - rank(right);
-  if (byKind !== 0) return byKind;
-  if (typeof left !== 'object') return Number.isNaN(left) || (left as number) < (right as number) ? -1 : 1;
-  const [lefts, rights] = [partsOf(left as object), partsOf(right as object)];
-  for (let index = 0; index < lefts.length && index < rights.length; index++) {
-    const order = compare(lefts[index], rights[index]);
-    if (order !== 0) return order;
-  }
-  return lefts.length - rights.length;
-}
-
-function partsOf(value: object): unknown[] {
-  if (Array.isArray(value)) return value;
-  if (value instanceof Set) return [...value];
-  return (value instanceof Map ? [...value] : Object.entries(value)).flat();
-}
+import { types } from 'node:util';
+import { InputError } from '../../../support/input-error.js';
+import { findsByValue } from './collections.js';
+import { ARRAY, entryOf, MAP, RECORD, SET, thaw } from './entry.js';
 
 export const MAX_DEPTH = 500;
 
-export function isPlainRecord(value: object): boolean {
+/** `ARRAY`, `RECORD`, `SET` or `MAP`; or 0 for an instance of any other class. */
+export function kindOfData(value: object): number {
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null;
+  if (Array.isArray(value)) return prototype === Array.prototype || isBuiltIn(prototype, 'Array') ? ARRAY : 0;
+  if (prototype === Object.prototype || prototype === null) return RECORD;
+  if (prototype === Set.prototype) return SET;
+  if (prototype === Map.prototype) return MAP;
+  if (types.isSet(value)) return isBuiltIn(prototype, 'Set') ? SET : 0;
+  if (types.isMap(value)) return isBuiltIn(prototype, 'Map') ? MAP : 0;
+  return isBuiltIn(prototype, 'Object') ? RECORD : 0;
+}
+
+const foreignPrototypes = new WeakSet<object>();
+
+/** Each realm, such as jest's or that of `node:vm`, has built-in classes of its own. */
+function isBuiltIn(prototype: unknown, name: string): boolean {
+  if (typeof prototype !== 'object' || prototype === null) return false;
+  if (foreignPrototypes.has(prototype)) return true;
+  const maker: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  if (typeof maker !== 'function' || maker.name !== name) return false;
+  return Function.prototype.toString.call(maker).includes('[native code]') && foreignPrototypes.add(prototype) !== null;
+}
+
+const getterOf = (Object.prototype as { __lookupGetter__(key: string): unknown }).__lookupGetter__;
+
+/** A quick test of one object for what `dataProblem` would explain. */
+export function hasStrayKeys(value: object, kind: number): boolean {
+  if (Object.getOwnPropertySymbols(value).length > 0) return true;
+  if (kind === RECORD) {
+    const keys = Object.keys(value);
+    for (let index = 0; index < keys.length; index++) if (getterOf.call(value, keys[index])) return true;
+    return Object.getOwnPropertyNames(value).length !== keys.length;
+  }
+  if (kind !== ARRAY) return Object.keys(value).length > 0;
+  const items = value as unknown[];
+  let present = 0;
+  for (let index = 0; index < items.length; index++) if (items[index] !== undefined || index in items) present++;
+  return Object.values(items).length !== present;
 }
 
 /** Says where and why a value is not plain data, if it is not. Slow and thorough. */
 export function dataProblem(value: unknown, path: string, ancestors: object[] = []): string | undefined {
   if (typeof value === 'function' || typeof value === 'symbol') return `${path} is a ${typeof value}`;
-  if (typeof value !== 'object' || value === null) return undefined;
+  if (typeof value !== 'object' || value === null || entryOf(value)) return undefined;
   if (ancestors.includes(value)) return `${path} closes a cycle`;
   if (ancestors.length > MAX_DEPTH) return `${path.slice(0, 40)}… is nested more than ${MAX_DEPTH} deep`;
-  const isCollection = Array.isArray(value) || value instanceof Set || value instanceof Map;
-  if (!isCollection && !isPlainRecord(value))
-    return `${path} is an instance of ${value.constructor?.name ?? 'a class'}`;
-  if (Object.getOwnPropertySymbols(value).length > 0) return `${path} has a symbol as a key`;
-  const parts = isCollection
-    ? partsOf(value).map((item, index): [string, unknown] => [`${path}[${index}]`, item])
-    : Object.entries(value).map(([key, item]): [string, unknown] => [`${path}.${key}`, item]);
+  const kind = kindOfData(value);
+  if (kind === 0) return `${path} is an instance of ${value.constructor?.name ?? 'a class'}`;
+  if (hasStrayKeys(value, kind)) return `${path} ${strayKey(value, kind)}`;
+  const parts =
+    kind === RECORD
+      ? Object.entries(value).map(([key, item]): [string, unknown] => [`${path}.${key}`, item])
+      : Array.from(value as Iterable<unknown>, (item, index): [string, unknown] => [`${path}[${index}]`, item]);
   for (const [place, item] of parts) {
     const problem = dataProblem(item, place, [...ancestors, value]);
     if (problem) return problem;
   }
   return undefined;
+}
+
+function strayKey(value: object, kind: number): string {
+  if (Object.getOwnPropertySymbols(value).length > 0) return 'has a symbol as a key';
+  if (kind === RECORD) {
+    const members = Object.entries(Object.getOwnPropertyDescriptors(value));
+    const [key, { get }] = members.find(([, member]) => member.get ?? !member.enumerable) ?? members[0];
+    return get ? `has the getter "${key}", which would keep its first value` : `hides its key "${key}"`;
+  }
+  const key = Object.keys(value).at(-1);
+  if (kind === ARRAY) return `is an array with the named key "${key}", which only a record can have`;
+  return `is a ${kind === SET ? 'Set' : 'Map'} with the property "${key}", which only its methods should fill`;
+}
+
+export function notData(problem: string): InputError {
+  return new InputError(`${problem}. Use plain data: records, arrays, Set, Map and primitive values, without cycles.`);
+}
+
+/** A deep copy that may be changed. Messages, cells and the disk are read-only, so copy what you mean to edit. */
+export function copy<Value>(value: Value): Value {
+  const copyPart = (part: unknown, depth: number): unknown => {
+    if (typeof part !== 'object' || part === null) return part;
+    const entry = entryOf(part);
+    if (entry) return thaw(entry);
+    const kind = kindOfData(part);
+    if (kind === 0 || depth > MAX_DEPTH || hasStrayKeys(part, kind))
+      throw notData(dataProblem(value, 'the value to copy') ?? 'the value to copy is not plain data');
+    return copyLevel(part, kind, (item) => copyPart(item, depth + 1));
+  };
+  return copyPart(value, 0) as Value;
+}
+
+function copyLevel(value: object, kind: number, each: (item: unknown) => unknown): object {
+  if (kind === ARRAY) return (value as unknown[]).map(each);
+  if (kind === RECORD) {
+    const record = { ...value } as Record<string, unknown>;
+    for (const key in record) if (typeof record[key] === 'object') record[key] = each(record[key]);
+    return record;
+  }
+  const collection =
+    kind === SET
+      ? new Set(Array.from(value as Set<unknown>, each))
+      : new Map(Array.from(value as Map<unknown, unknown>, ([key, item]) => [each(key), each(item)]));
+  return Object.hasOwn(value, 'has') ? findsByValue(collection) : collection;
 }

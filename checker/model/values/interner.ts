@@ -1,11 +1,11 @@
-// Hash-consing: one frozen, canonical object for each distinct value, so that equality is identity and a value has a
-// small integer for a name. Parts that are canonical already are not visited again, which keeps a cache miss cheap.
+// Hash-consing: one entry for each distinct value, so that equality is identity and a value has a small integer for a
+// name. Parts that are known already are not visited again, which keeps a cache miss cheap.
 
-import { InputError } from '../../../support/input-error.js';
-import { compare, dataProblem, isPlainRecord, MAX_DEPTH } from './data.js';
-import { ARRAY, assemble, Entry, entryOf, hashOfPart, isEntry, MAP, partOf, RECORD, SET, valueOf } from './entry.js';
+import { dataProblem, hasStrayKeys, kindOfData, MAX_DEPTH, notData } from './data.js';
+import { ARRAY, Entry, entryOf, GAP, hashOfPart, isEntry, MAP, partOf, RECORD, SET, thaw, valueOf } from './entry.js';
 import type { Part } from './entry.js';
 import { checkLength, mix } from './hash.js';
+import { compareParts } from './order.js';
 import { Spelling, type PlainRecord, type RecordShape } from './record-shape.js';
 
 const NOT_DATA = Symbol('not data');
@@ -24,9 +24,14 @@ export class Interner {
    * resembles; parts that equal its parts need no look-up.
    */
   canonical<Value>(value: Value, what = 'the value', like?: unknown): Value {
+    return valueOf(this.part(value, what, like)) as Value;
+  }
+
+  /** The same, but the canonical object is not made. The part can stand for it wherever nothing looks inside. */
+  part(value: unknown, what = 'the value', like?: unknown): Part {
     try {
       const guide = partOf(like);
-      return valueOf(this.visit(value, isEntry(guide) && this.owns(guide) ? guide : undefined, 0)) as Value;
+      return this.visit(value, isEntry(guide) && this.owns(guide) ? guide : undefined, 0);
     } catch (thrown) {
       if (thrown !== NOT_DATA) throw thrown;
       throw notData(dataProblem(value, what) ?? `${what} is not plain data`);
@@ -53,16 +58,20 @@ export class Interner {
       return value === 0 ? 0 : (value as Part);
     }
     if (value === null) return null;
-    const guide = isEntry(like) ? like : undefined;
-    if (guide?.value === value) return guide;
     const entry = entryOf(value);
-    if (entry && this.owns(entry)) return entry;
-    if (depth > MAX_DEPTH) throw NOT_DATA;
-    if (Array.isArray(value)) return this.visitArray(value, guide?.kind === ARRAY ? guide : undefined, depth + 1);
-    if (isPlainRecord(value)) return this.visitRecord(value as PlainRecord, guide, depth + 1);
-    if (value instanceof Set) return this.visitSet(value, guide, depth + 1);
-    if (value instanceof Map) return this.visitMap(value, depth + 1);
-    throw NOT_DATA;
+    if (entry) return entry === like || this.owns(entry) ? entry : this.adopt(entry);
+    const kind = kindOfData(value);
+    if (kind === 0 || depth > MAX_DEPTH || hasStrayKeys(value, kind)) throw NOT_DATA;
+    const guide = isEntry(like) && like.kind === kind ? like : undefined;
+    if (kind === RECORD) return this.visitRecord(value as PlainRecord, guide, depth + 1);
+    if (kind === ARRAY) return this.visitArray(value as unknown[], guide, depth + 1);
+    if (kind === SET) return this.visitSet(value as Set<unknown>, guide, depth + 1);
+    return this.visitMap(value as Map<unknown, unknown>, depth + 1);
+  }
+
+  /** Takes over another interner's value. */
+  private adopt(entry: Entry): Part {
+    return this.visit(thaw(entry), undefined, 0);
   }
 
   private visitArray(value: unknown[], guide: Entry | undefined, depth: number): Entry {
@@ -71,7 +80,8 @@ export class Interner {
     let parts: Part[] | undefined;
     for (let index = 0; index < value.length; index++) {
       const like = index < expected.length ? expected[index] : undefined;
-      const part = this.visit(value[index], like, depth);
+      const item = value[index];
+      const part = item === undefined && !(index in value) ? GAP : this.visit(item, like, depth);
       if (parts) parts.push(part);
       else if (part !== like || index >= expected.length) (parts = expected.slice(0, index)).push(part);
     }
@@ -114,10 +124,16 @@ export class Interner {
 
   private visitSet(value: Set<unknown>, guide: Entry | undefined, depth: number): Entry {
     checkLength(value.size);
+    const expected = guide ? guide.parts : NO_PARTS;
+    // A copy of the guide lists what is left of its members first, and in order. Only the others need sorting.
     const members: Part[] = [];
-    for (const member of value) members.push(this.visit(member, undefined, depth));
-    if (guide?.kind === SET && sameParts(guide.parts, members)) return guide;
-    return this.intern(SET, [...new Set(members)].sort(compareParts), undefined);
+    let next = 0;
+    for (const member of value) {
+      const part = this.visit(member, next < expected.length ? expected[next] : undefined, depth);
+      if (members.length === next && next < expected.length && part === expected[next]) next = members.push(part);
+      else insertInOrder(members, part);
+    }
+    return guide && next === expected.length && members.length === next ? guide : this.intern(SET, members, undefined);
   }
 
   private visitMap(value: Map<unknown, unknown>, depth: number): Entry {
@@ -138,11 +154,8 @@ export class Interner {
       const found = known[table[at + 1] - 1] as Entry;
       if (found.kind === kind && found.shape === shape && sameParts(found.parts, parts)) return found;
     }
-    const value = assemble(kind, parts, shape, valueOf);
-    if (kind === SET || kind === MAP) lock(value, kind === SET ? 'add' : 'set');
     // An array that has grown by pushes has room to spare, and its slice has none.
-    const entry = new Entry(value, known.length, hash, kind, shape ? parts : parts.slice(), shape);
-    Object.freeze(value);
+    const entry = new Entry(known.length, hash, kind, shape ? parts : parts.slice(), shape);
     this.add(entry);
     return entry;
   }
@@ -166,21 +179,19 @@ export class Interner {
   }
 }
 
-export function notData(problem: string): InputError {
-  return new InputError(`${problem}. Use plain data: records, arrays, Set, Map and primitive values, without cycles.`);
-}
-
-function refuse(): never {
-  throw new TypeError('The collection is frozen');
-}
-
-/** Freezing leaves the contents of a Set or a Map open, so hide the methods that change them. */
-function lock(collection: object, adder: string): void {
-  for (const method of [adder, 'delete', 'clear']) Object.defineProperty(collection, method, { value: refuse });
-}
-
-function compareParts(left: Part, right: Part): number {
-  return compare(valueOf(left), valueOf(right));
+/** Leaves the sorted list as it is if it has the part. */
+function insertInOrder(sorted: Part[], part: Part): void {
+  let [low, high] = [0, sorted.length];
+  if (high > 0 && compareParts(sorted[high - 1], part) < 0) low = high;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const order = compareParts(sorted[middle], part);
+    if (order === 0) return;
+    if (order < 0) low = middle + 1;
+    else high = middle;
+  }
+  if (low === sorted.length) sorted.push(part);
+  else sorted.splice(low, 0, part);
 }
 
 function sameParts(known: readonly Part[], parts: readonly Part[]): boolean {

@@ -5,7 +5,7 @@ import { hashText } from './hash.js';
 
 export type PlainRecord = Record<string, unknown>;
 
-type Maker = <Part>(parts: readonly Part[], valueOf: (part: Part) => unknown) => PlainRecord;
+type Maker = <Part>(parts: readonly Part[], valueOf: (part: Part, index: number) => unknown) => PlainRecord;
 
 /** A shape gets an object literal of its own once it has made this many records. */
 const USES_BEFORE_COMPILING = 16;
@@ -29,10 +29,10 @@ export class RecordShape {
     return (this.places ??= new Map(this.keys.map((each, place) => [each, place]))).get(key) ?? -1;
   }
 
-  make<Part>(parts: readonly Part[], valueOf: (part: Part) => unknown): PlainRecord {
+  make<Part>(parts: readonly Part[], valueOf: (part: Part, index: number) => unknown): PlainRecord {
     if (this.maker) return this.maker(parts, valueOf);
     if (++this.uses === USES_BEFORE_COMPILING) this.maker = compile(this.keys);
-    return Object.fromEntries(this.keys.map((key, index) => [key, valueOf(parts[index])]));
+    return Object.fromEntries(this.keys.map((key, index) => [key, valueOf(parts[index], index)]));
   }
 }
 
@@ -40,7 +40,7 @@ function compile(keys: readonly string[]): Maker | undefined {
   // A key enters the code only as a JSON string. Without brackets, "__proto__" would set the prototype.
   const members = keys.map((key, index) => {
     const name = key === '__proto__' ? '["__proto__"]' : JSON.stringify(key);
-    return `${name}: valueOf(parts[${index}])`;
+    return `${name}: valueOf(parts[${index}], ${index})`;
   });
   const body = `return { ${members.join(', ')} };`;
   if (makers.has(body) || makers.size === MOST_MAKERS) return makers.get(body);

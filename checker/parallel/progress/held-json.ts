@@ -2,6 +2,7 @@
 
 import * as v from 'valibot';
 import { KINDS } from '../../../support/shape.js';
+import { COVERED_NAMES } from '../../search/coverage.js';
 import type { Held } from '../../search/sweep.js';
 
 const count = KINDS.index;
@@ -14,6 +15,7 @@ export const HELD: v.GenericSchema<unknown, Held> = v.object({
   index: count,
   tally: v.object({
     states: count,
+    visited: count,
     transitions: count,
     reduced: v.boolean(),
     missOdds: KINDS.number,
@@ -23,6 +25,8 @@ export const HELD: v.GenericSchema<unknown, Held> = v.object({
     covered: names,
     offered: names,
     reached: names,
+    asked: names,
+    oracles: names,
     costs: v.pipe(
       v.array(v.strictTuple([v.string(), count])),
       v.transform((pairs) => new Map(pairs)),
@@ -30,12 +34,9 @@ export const HELD: v.GenericSchema<unknown, Held> = v.object({
   }),
 });
 
-export function heldJson({ index, tally, coverage: { covered, offered, reached, costs } }: Held): object {
-  return {
-    index,
-    tally,
-    coverage: { covered: [...covered], offered: [...offered], reached: [...reached], costs: [...costs] },
-  };
+export function heldJson({ index, tally, coverage }: Held): object {
+  const lists = COVERED_NAMES.map((part) => [part, [...coverage[part]]]);
+  return { index, tally, coverage: { ...Object.fromEntries(lists), costs: [...coverage.costs] } };
 }
 
 /** Undefined unless the text is JSON of that shape. */

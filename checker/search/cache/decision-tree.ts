@@ -1,7 +1,7 @@
 // Remembers pure functions of a state by what they read. Such a function picks its next read from the answers so far,
 // so its runs form a tree: a question at each fork, and a result at each leaf.
 
-import { ModelError, type UserFunction } from '../../model/errors.js';
+import { impure } from '../../model/repetition.js';
 import type { Lens, Reader } from '../../model/system.js';
 import type { SlotValues } from './slot-values.js';
 import { ABSENT, IntList, PairTable, withRoom } from '../tables.js';
@@ -87,6 +87,14 @@ export class DecisionTrees {
     return fork === ABSENT ? UNKNOWN : ~fork;
   }
 
+  /** The slots that the remembered run has read. */
+  slotsRead(tree: number, state: Int32Array): number[] {
+    const slots: number[] = [];
+    for (let fork = this.roots.items[tree]; fork >= 0; fork = this.childOf(fork, state))
+      slots.push(this.forks.items[fork + SLOT]);
+    return slots;
+  }
+
   remember(tree: number, state: Int32Array, reads: Read[], result: number): void {
     const { forks } = this;
     let parent = -1;
@@ -127,9 +135,4 @@ export class DecisionTrees {
     forks.items[fork + QUESTION] = question;
     return fork;
   }
-}
-
-export function impure(what = 'A function of the model', culprit?: UserFunction): ModelError {
-  const fix = 'It must depend on its arguments alone: not on random numbers, the clock, or variables outside it.';
-  return new ModelError(`${what} gives different results for the same input. ${fix}`, culprit);
 }

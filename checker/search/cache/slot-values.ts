@@ -61,7 +61,7 @@ export class SlotValues {
     this.packing = new Packing(system.slots.length);
     this.questions = system.slots.map(() => new Map());
     this.operations = system.slots.map(() => new Map());
-    system.slots.forEach(({ blank }, slot) => this.numberOf(slot, system.values.canonical(blank)));
+    system.slots.forEach(({ blank }, slot) => this.numberOf(slot, blank));
   }
 
   numberOf(slot: number, canonical: unknown): number {

@@ -1,18 +1,11 @@
 // Runs each group once for each distinct thing that it reads, and keeps its steps as integer edits. This is what takes
 // the user's code out of the inner loop (compare LTSmin's transition caching).
 
-import {
-  ENVIRONMENT,
-  type Edit,
-  type FairnessClass,
-  type Group,
-  type Probe,
-  type Step,
-  type System,
-} from '../../model/system.js';
+import { ENVIRONMENT, type Edit, type FairnessClass, type Probe, type Step, type System } from '../../model/system.js';
 import type { Coverage } from '../coverage.js';
-import { DecisionTrees, HIDDEN, impure, Recorder, UNKNOWN, type Read } from './decision-tree.js';
+import { DecisionTrees, HIDDEN, Recorder, UNKNOWN, type Read } from './decision-tree.js';
 import { Footprints, MASKS } from './footprint.js';
+import { Repeats } from './repeats.js';
 import { SlotValues, type Numbering } from './slot-values.js';
 import { IntList, withRoom } from '../tables.js';
 
@@ -32,15 +25,12 @@ export const EDIT_COUNT = 3;
 export const STEP_HEADER = 4;
 
 export const REQUIRED = 1;
-/** Required, and invisible to the invariants: it can stand for the steps that a reduction puts off. */
+/** Urgent, and invisible to the invariants: it can stand for the steps that a reduction puts off. */
 export const KEY = 2;
 export const FAILS = 4;
-
-/** An impure function is most likely caught early, so the first calls are repeated often, and later ones seldom. */
-function repetitions(call: number, isFirstCache: boolean): number {
-  if (call < 16) return isFirstCache ? 10 : 1;
-  return (call < 200 && isFirstCache) || call % 32 === 0 ? 1 : 0;
-}
+/** Required, not slow, and sure to change every state that has it. So no run ends here, and no idle step is due. */
+export const URGENT = 8;
+export const SLOW = 16;
 
 export class StepCache {
   readonly slots: SlotValues;
@@ -60,20 +50,23 @@ export class StepCache {
   misses = 0;
 
   readonly trees: DecisionTrees;
+  readonly repeats: Repeats;
   private readonly labels = new Map<string, number>([['', 0]]);
   private readonly remembers: boolean;
+  private oracleCount = 0;
 
   constructor(
     readonly system: System,
     readonly coverage: Coverage,
     numbering?: Numbering,
     /** No other placement of the model has been searched yet. */
-    private readonly isFirst = true,
+    isFirst = true,
   ) {
     this.slots = new SlotValues(system, numbering);
     this.actorCount = system.nodes.length + 1;
     this.actors = Int32Array.from(system.groups, ({ owner }) => (owner === ENVIRONMENT ? system.nodes.length : owner));
     this.trees = new DecisionTrees(this.slots);
+    this.repeats = new Repeats(this.slots, isFirst);
     this.footprints = new Footprints(system);
     this.maskWords = this.footprints.words;
     this.everUsed = new Int32Array(this.actorCount * 2 * this.maskWords);
@@ -98,6 +91,15 @@ export class StepCache {
       const difference = before ^ slots.edited(code[at + 1], before);
       slots.packing.flip(keys, start, code[at], difference);
     }
+  }
+
+  /** Whether the step leads to another state. */
+  changes(step: number, state: Int32Array): boolean {
+    const code = this.code.items;
+    const end = step + STEP_HEADER + 2 * code[step + EDIT_COUNT];
+    for (let at = step + STEP_HEADER; at < end; at += 2)
+      if (this.slots.edited(code[at + 1], state[code[at]]) !== state[code[at]]) return true;
+    return false;
   }
 
   /** The probe as a function of numbered states. `summarise` turns its result into a non-negative integer. */
@@ -127,20 +129,16 @@ export class StepCache {
     }
     // The flag decides, because a handler may have caught what the recorder threw.
     if (recorder.blinded) return HIDDEN;
-    for (let left = repetitions(this.misses++, this.isFirst); left > 0; left--) this.repeat(group, state, steps);
+    const { covered, oracles } = this.coverage;
+    const rules = covered.size;
+    this.misses++;
     if (!this.remembers) this.code.length = 0;
     const leaf = this.write(index, state, recorder.reads, steps);
+    this.repeats.note(group, state, steps, covered.size > rules);
+    if (this.system.oracles.size > this.oracleCount) for (const name of this.system.oracles) oracles.add(name);
+    this.oracleCount = this.system.oracles.size;
     if (this.remembers) this.trees.remember(index, state, recorder.reads, leaf);
     return leaf;
-  }
-
-  private repeat(group: Group, state: Int32Array, steps: Step[]): void {
-    const again = group.steps(new Recorder(this.slots, state));
-    for (let index = 0; index < Math.max(steps.length, again.length); index++) {
-      if (sameStep(steps.at(index), again.at(index))) continue;
-      const { name, source } = steps.at(index) ?? again[index];
-      throw impure(`The step "${name}"`, source);
-    }
   }
 
   private write(group: number, state: Int32Array, reads: Read[], steps: Step[]): number {
@@ -151,10 +149,11 @@ export class StepCache {
     this.footprints.write(code.items, leaf + LEAF_HEADER, reads, steps);
     for (let word = 0, words = 2 * this.maskWords; word < words; word++)
       this.everUsed[this.actors[group] * words + word] |= code.items[leaf + LEAF_HEADER + word];
+    const { trigger } = this.system.groups[group];
     let allFlags = 0;
     let optional = 0;
     for (const step of steps) {
-      const flags = this.flagsOf(step, state);
+      const flags = this.flagsOf(step, state, this.remembers ? surelyChanges(step, reads, trigger) : true);
       allFlags |= flags;
       if (step.optional) optional++;
       code.push(flags);
@@ -165,6 +164,7 @@ export class StepCache {
       if (step.covers !== undefined) this.coverage.covered.add(step.covers);
       for (const name of step.offers ?? []) this.coverage.offered.add(name);
       for (const name of step.reaches ?? []) this.coverage.reached.add(name);
+      for (const name of step.asks ?? []) this.coverage.asked.add(name);
     }
     code.items[leaf + STEP_COUNT] = steps.length;
     code.items[leaf + LEAF_FLAGS] = allFlags;
@@ -192,9 +192,10 @@ export class StepCache {
     code.items[first - 1] = (code.length - first) / 2;
   }
 
-  private flagsOf(step: Step, state: Int32Array): number {
+  private flagsOf(step: Step, state: Int32Array, changes: boolean): number {
     const fails = step.failure ? FAILS : 0;
     if (step.optional) return fails;
+    if (step.slow || !changes) return fails | REQUIRED | (step.slow ? SLOW : 0);
     const { values, watched } = this.system;
     // A step reads each node that it sets, so the comparison holds for every state that shares the leaf.
     const visible = watched.some(({ slot, lens }) =>
@@ -205,7 +206,7 @@ export class StepCache {
             values.canonical(lens.view(edit.value as never)) !== this.slots.view(slot, state[slot], lens)),
       ),
     );
-    return fails | REQUIRED | (visible ? 0 : KEY);
+    return fails | REQUIRED | URGENT | (visible ? 0 : KEY);
   }
 
   private labelOf(classes: FairnessClass[]): number {
@@ -226,13 +227,14 @@ function isOverwritten(edits: Edit[], index: number): boolean {
   return false;
 }
 
-function sameStep(first: Step | undefined, second: Step | undefined): boolean {
-  if (!first || !second || first.name !== second.name || first.edits.length !== second.edits.length) return false;
-  return (
-    first.failure?.property === second.failure?.property &&
-    first.edits.every((edit, index) => {
-      const other = second.edits[index];
-      return edit.slot === other.slot && edit.operation === other.operation && Object.is(edit.value, other.value);
-    })
-  );
+/** True if the step gives a slot that it has read another value, or shortens its group's link. */
+function surelyChanges({ edits }: Step, reads: Read[], link: number | undefined): boolean {
+  for (let index = edits.length - 1; index >= 0; index--) {
+    const { slot, operation, value } = edits[index];
+    const isSure = operation
+      ? slot === link && operation.access === 'take'
+      : reads.some((read) => read.slot === slot && !read.lens && !Object.is(read.value, value));
+    if (isSure && edits.every((other, place) => place === index || other.slot !== slot)) return true;
+  }
+  return false;
 }

@@ -3,13 +3,13 @@
 // a run keeps its real names.
 //
 // The model only declares its symmetry, so it is audited. Whenever a state has a step that is new, its images must have
-// the images of its successors. And the properties must hold in the images of every state.
+// the images of its successors. And the properties must hold in every image of every state.
 
 import type { Renaming, Renamings } from '../../model/system.js';
 import { hashOf } from '../../model/values/entry.js';
 import { Enabled } from '../enabled.js';
 import type { StateChecks } from '../state-checks.js';
-import { EDIT_COUNT, REQUIRED, STEP_COUNT, STEP_FLAGS, STEP_HEADER, type StepCache } from '../cache/step-cache.js';
+import { EDIT_COUNT, STEP_COUNT, STEP_FLAGS, STEP_HEADER, type StepCache } from '../cache/step-cache.js';
 import { withRoom } from '../tables.js';
 
 const NONE = new Int32Array(0);
@@ -145,22 +145,33 @@ export class Symmetry {
   /** What tells this state from one of its images, if anything does. The state itself breaks no property. */
   audit(enabled: Enabled, checks: StateChecks): string | undefined {
     const { other, audited } = this;
-    const { state } = enabled;
+    const { state, mayEnd } = enabled;
     const leaves = enabled.leaves.subarray(0, enabled.count);
     const isNew = leaves.some((leaf) => !audited.has(leaf));
-    const mayEnd = (enabled.flags & REQUIRED) === 0;
-    for (const image of (isNew || mayEnd) && this.images.length <= MOST_COMPARED ? this.images : this.generators) {
+    if (!isNew && !mayEnd && !checks.judgesEveryState) return undefined;
+    let readsAlike = isNew;
+    for (const image of this.images) {
       image.of(state, other.state);
       if (isNew) {
         other.collect();
         if (this.successors(enabled, image) !== this.successors(other)) return 'the steps';
+        readsAlike &&= this.reads(enabled, image) === this.reads(other);
       }
       const property = checks.visit(other.state) ?? (mayEnd ? checks.visitEnd(other.state) : undefined);
       if (property !== undefined) return `the property "${property}"`;
       if (mayEnd && checks.endsShortOfGoal(other.state)) return 'a liveness property';
     }
-    if (isNew) for (const leaf of leaves) audited.add(leaf);
+    // An image that reads something else may have other steps in another state with the same leaves.
+    if (readsAlike) for (const leaf of leaves) audited.add(leaf);
     return undefined;
+  }
+
+  private reads({ groups, count, state }: Enabled, image?: Image): string {
+    const byGroup = Array.from(groups.subarray(0, count), (group) => {
+      const slots = this.cache.trees.slotsRead(group, state).map((slot) => image?.renaming.targets[slot] ?? slot);
+      return [...new Set(slots)].sort().join();
+    });
+    return byGroup.sort().join('\n');
   }
 
   private successor(step: number, state: Int32Array): Int32Array {

@@ -1,7 +1,7 @@
 // What stands between a model's runs and a real implementation. The harness plays the network and the scheduler.
 
 import type { Observed } from '../../../properties/observed/observation.js';
-import type { Message } from '../../model/happening.js';
+import type { Message } from '../../model/step-event.js';
 import type { Params } from '../../model/model.js';
 
 /** One thing for a node to do. */
@@ -25,7 +25,8 @@ export type Input<M = Message> = {
 export type Effect<M = Message> =
   | { kind: 'send'; to: string; message: M }
   | { kind: 'store'; key: string; value: unknown }
-  | { kind: 'sync' }
+  /** With `keys` only where the model names some. */
+  | { kind: 'sync'; keys?: readonly string[] }
   | { kind: 'observe'; observation: Observed };
 
 export const EFFECT_KINDS = ['send', 'store', 'sync', 'observe'] as const;

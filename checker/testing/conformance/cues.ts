@@ -1,7 +1,7 @@
 // Turns a run of the model into inputs for the real nodes, each with the effects that the model expects of it.
 
 import { InputError } from '../../../support/input-error.js';
-import type { Happening } from '../../model/happening.js';
+import type { StepEvent } from '../../model/step-event.js';
 import { fillingsOf, isFault } from '../sampling/step-kinds.js';
 import type { Step } from '../../model/system.js';
 import { EFFECT_KINDS, type Adapter, type Effect, type Input } from './adapter.js';
@@ -19,15 +19,15 @@ export function cuesOf(steps: Step[], rules: string[], adapter: Adapter): Cue[] 
   return steps.flatMap((step, index) => {
     const action = actionOf(step, rules);
     const cues: Cue[] = action ? [{ index, input: action, expected: [] }] : [];
-    for (const happening of step.happenings) {
-      const input = inputOf(happening, step.name);
-      const effect = effectOf(happening);
+    for (const event of step.events) {
+      const input = inputOf(event, step.name);
+      const effect = effectOf(event);
       const running = cues.findLast((cue) => cue.input.kind !== 'crash');
       if (input) cues.push({ index, input, expected: [] });
-      else if (effect && running?.input.node !== happening.node) {
-        if (!isReal(happening.node)) continue;
+      else if (effect && running?.input.node !== event.node) {
+        if (!isReal(event.node)) continue;
         const fix = 'Leave that node to the model with "isReal", or model the exchange with messages.';
-        throw new InputError(`The step "${step.name}" acts on ${happening.node} as a joint step. ${fix}`);
+        throw new InputError(`The step "${step.name}" acts on ${event.node} as a joint step. ${fix}`);
       } else if (effect && compared.includes(effect.kind)) running?.expected.push(effect);
     }
     const [first, second] = [cues.at(0), cues.at(1)];
@@ -37,7 +37,7 @@ export function cuesOf(steps: Step[], rules: string[], adapter: Adapter): Cue[] 
   });
 }
 
-/** An action leaves no happening of its own, but its steps are named after it. One that only waits has no source. */
+/** An action leaves no event of its own, but its steps are named after it. One that only waits has no source. */
 function actionOf(step: Step, rules: string[]): Input | undefined {
   const { node, name, source } = step;
   if (node === undefined || source === undefined) return undefined;
@@ -49,31 +49,31 @@ function actionOf(step: Step, rules: string[]): Input | undefined {
   return { kind: 'action', node, step: name, name: rule, operations };
 }
 
-function inputOf(happening: Happening, step: string): Input | undefined {
-  const { node } = happening;
-  switch (happening.kind) {
+function inputOf(event: StepEvent, step: string): Input | undefined {
+  const { node } = event;
+  switch (event.kind) {
     case 'receive':
-      return { kind: 'receive', node, step, from: happening.from, message: happening.message };
+      return { kind: 'receive', node, step, from: event.from, message: event.message };
     case 'notice':
-      return { kind: 'notice', node, step, about: happening.about };
+      return { kind: 'notice', node, step, about: event.about };
     case 'crash':
     case 'restart':
-      return { kind: happening.kind, node, step };
+      return { kind: event.kind, node, step };
     default:
       return undefined;
   }
 }
 
-function effectOf(happening: Happening): Effect | undefined {
-  switch (happening.kind) {
+function effectOf(event: StepEvent): Effect | undefined {
+  switch (event.kind) {
     case 'send':
-      return { kind: 'send', to: happening.to, message: happening.message };
+      return { kind: 'send', to: event.to, message: event.message };
     case 'store':
-      return { kind: 'store', key: happening.key, value: happening.value };
+      return { kind: 'store', key: event.key, value: event.value };
     case 'sync':
-      return { kind: 'sync' };
+      return { kind: 'sync', ...(event.keys && { keys: event.keys }) };
     case 'observe':
-      return { kind: 'observe', observation: happening.observation };
+      return { kind: 'observe', observation: event.observation };
     default:
       return undefined;
   }

@@ -5,7 +5,7 @@ import { confirm, explainError, minimise, witnessOf, type Witness } from '../../
 import { InputError } from '../../../support/input-error.js';
 import type { ModelError } from '../../model/errors.js';
 import { instancesOf, scenariosOf } from '../../model/scenarios.js';
-import { impure } from '../../search/cache/decision-tree.js';
+import { impure } from '../../model/repetition.js';
 import type { Limits } from '../../search/limits.js';
 import { Searcher } from '../../search/searcher.js';
 import { sweep } from '../../search/sweep.js';

@@ -39,11 +39,11 @@ function likest(wanted: Step, offers: { steps: Step[] }[]): Step | undefined {
   const named: Step[] = [];
   for (const { steps } of offers) for (const step of steps) if (step.name === wanted.name) named.push(step);
   if (named.length < 2) return named[0];
-  const [edits, happenings] = [wanted.edits, wanted.happenings].map((parts) => new Set(parts.map(textOf)));
+  const [edits, events] = [wanted.edits, wanted.events].map((parts) => new Set(parts.map(textOf)));
   const scores = named.map(
     (step) =>
       step.edits.filter((edit) => edits.has(textOf(edit))).length +
-      step.happenings.filter((happening) => happenings.has(textOf(happening))).length,
+      step.events.filter((event) => events.has(textOf(event))).length,
   );
   return named[scores.indexOf(Math.max(...scores))];
 }
@@ -65,8 +65,8 @@ function detourTo(wanted: Step, semantics: MemoSemantics, start: State): Step[] 
     const reached = likest(wanted, offers);
     if (reached) return [...detour, reached];
     const steps = offers.flatMap(({ required }) => required).filter((step) => !choosesOperation(step));
-    const concerns = ({ node, happenings }: Step): boolean =>
-      node === wanted.node || happenings.some((it) => it.kind === 'receive' && it.from === wanted.node);
+    const concerns = ({ node, events }: Step): boolean =>
+      node === wanted.node || events.some((it) => it.kind === 'receive' && it.from === wanted.node);
     const step =
       (detour.length > 0 ? steps.find(({ name }) => !before.has(name)) : undefined) ?? steps.find(concerns) ?? steps[0];
     if (!step) break;

@@ -2,7 +2,7 @@
 // edits of a step; a random walk also needs to know what the step is, and which group it belongs to.
 
 import { Semantics, type State } from '../../replay/semantics.js';
-import { impure } from '../../search/cache/decision-tree.js';
+import { impure, repeat } from '../../model/repetition.js';
 import type { Group, Lens, Operation, Probe, Reader, Step } from '../../model/system.js';
 import { isFault } from './step-kinds.js';
 
@@ -64,7 +64,7 @@ export class MemoSemantics extends Semantics {
   offers(state: State): Offer[] {
     const offers: Offer[] = [];
     this.addOffers(offers, state, false);
-    if (allOptional(offers)) this.addOffers(offers, state, true);
+    if (offers.every(({ required }) => required.every(({ slow }) => slow))) this.addOffers(offers, state, true);
     return offers;
   }
 
@@ -103,7 +103,9 @@ export class MemoSemantics extends Semantics {
       if ((group.idle ?? false) !== idle) continue;
       if (group.trigger !== undefined && state[group.trigger] === this.blanks[group.trigger]) continue;
       const offer = this.recall(this.offered[index], state) ?? this.run(index, state);
-      if (offer.steps.length > 0) offers.push(offer);
+      const mustHappen = (step: Step): boolean => this.mustHappen(state, step);
+      if (offer.steps.length === 0) continue;
+      offers.push(offer.required.every(mustHappen) ? offer : this.withoutWaiting(offer, mustHappen));
     }
   }
 
@@ -111,7 +113,7 @@ export class MemoSemantics extends Semantics {
     const group = this.system.groups[index];
     const reads: Read[] = [];
     const steps = group.steps(this.recorder(state, reads));
-    for (let left = repetitions(this.usage.calls++); left > 0; left--) this.repeat(group, state, steps);
+    for (let left = repetitions(this.usage.calls++); left > 0; left--) repeat(group, this.recorder(state), steps);
     this.usage.kept += steps.length;
     return this.remember(this.offered[index], state, reads, {
       group: index,
@@ -122,17 +124,10 @@ export class MemoSemantics extends Semantics {
     });
   }
 
-  private repeat(group: Group, state: State, steps: Step[]): void {
-    const again = group.steps(this.recorder(state));
-    const same = (one: Step, other: Step | undefined): boolean =>
-      one.name === other?.name &&
-      one.failure?.property === other.failure?.property &&
-      one.edits.length === other.edits.length &&
-      one.edits.every(
-        ({ slot, value }, at) => slot === other.edits[at].slot && Object.is(value, other.edits[at].value),
-      );
-    const odd = steps.find((step, index) => !same(step, again.at(index))) ?? again.at(steps.length);
-    if (odd) throw impure(`The step "${odd.name}"`, odd.source);
+  /** A required step that changes nothing here is as good as optional. It may still break an assertion. */
+  private withoutWaiting(offer: Offer, mustHappen: (step: Step) => boolean): Offer {
+    const waiting = offer.required.filter((step) => !mustHappen(step));
+    return { ...offer, required: offer.required.filter(mustHappen), extras: [...offer.extras, ...waiting] };
   }
 
   private recall<Result>(root: Fork<Result>, state: State): Result | undefined {

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { InputError } from '../../../support/input-error.js';
 import { LimitReached } from '../../model/errors.js';
 import type { Model } from '../../model/model.js';
-import { requireProperties } from '../../model/scenarios.js';
+import { requireProperties } from '../../model/property-names.js';
 import type { Coverage } from '../../search/coverage.js';
 import type { Limits } from '../../search/limits.js';
 import { resolveSetup, SETUP_OPTIONS, type SetupOptions } from '../../model/setup.js';

@@ -3,7 +3,7 @@
 import { InputError } from '../../../support/input-error.js';
 import { LimitReached } from '../../model/errors.js';
 import { FAULT_KINDS, type ProtocolModel } from '../../model/model.js';
-import type { Setup } from '../../model/setup.js';
+import { smallerValues, type Setup } from '../../model/setup.js';
 import type { Step } from '../../model/system.js';
 import { admits } from './programs.js';
 import type { Stage, Stages } from './stages.js';
@@ -17,19 +17,19 @@ export interface Draft extends Origin {
 type Renaming = ReadonlyMap<string, string>;
 
 export function* smallerSetups(setup: Setup): Generator<Setup> {
-  const { shrinks = [], minimums } = setup.model as ProtocolModel;
+  const { shrinks = [] } = setup.model as ProtocolModel;
   for (const name of shrinks) {
-    for (const value of below(Number(setup.params[name]), minimums?.[name] ?? 0))
-      yield { ...setup, params: { ...setup.params, [name]: value } };
+    const values = smallerValues(setup, name);
+    for (const place of below(values.length)) yield { ...setup, params: { ...setup.params, [name]: values[place] } };
   }
   for (const kind of FAULT_KINDS) {
-    for (const budget of below(setup.faults[kind], 0)) yield { ...setup, faults: { ...setup.faults, [kind]: budget } };
+    for (const budget of below(setup.faults[kind])) yield { ...setup, faults: { ...setup.faults, [kind]: budget } };
   }
 }
 
-/** From the least, halving the distance to `value`. */
-function* below(value: number, least: number): Generator<number> {
-  for (let gap = value - least; gap > 0; gap = Math.floor(gap / 2)) yield value - gap;
+/** From 0, halving the distance to `value`. */
+function* below(value: number): Generator<number> {
+  for (let gap = value; gap > 0; gap = Math.floor(gap / 2)) yield value - gap;
 }
 
 /** The ways of carrying the run over. Where the setup has fewer nodes, those that stay are given its names. */

@@ -3,7 +3,7 @@
 
 import { InputError } from '../../../support/input-error.js';
 import type { Params, Scalar } from '../../model/model.js';
-import { instantiate, type Answer, type Instance } from '../../model/scenarios.js';
+import { instantiate, type Answer, type Instance } from '../../model/instance.js';
 import type { Setup } from '../../model/setup.js';
 import { MemoSemantics, type Usage } from './memo-semantics.js';
 

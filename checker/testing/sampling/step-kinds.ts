@@ -1,4 +1,4 @@
-// What a step is, as told by its edits and happenings.
+// What a step is, as told by its edits and events.
 
 import { FILL, type Filling } from '../../model/protocol/workload.js';
 import type { Edit, Step } from '../../model/system.js';
@@ -21,10 +21,10 @@ export function choosesOperation({ edits }: Step): boolean {
   return edits.some(({ operation }) => operation === FILL);
 }
 
-export function writesStably({ happenings }: Step): boolean {
-  return happenings.some(({ kind }) => kind === 'store' || kind === 'sync' || kind === 'cell');
+export function writesStably({ events }: Step): boolean {
+  return events.some(({ kind }) => kind === 'store' || kind === 'sync' || kind === 'cell');
 }
 
-export function isPartOfRecovery({ happenings }: Step): boolean {
-  return happenings.some(({ kind }) => kind === 'crash' || kind === 'restart' || kind === 'notice');
+export function isPartOfRecovery({ events }: Step): boolean {
+  return events.some(({ kind }) => kind === 'crash' || kind === 'restart' || kind === 'notice');
 }

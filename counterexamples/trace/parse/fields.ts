@@ -22,7 +22,7 @@ const event = v.variant(
     strictly({ kind: v.literal('lose'), ...delivery }),
     strictly({ kind: v.literal('copy'), ...delivery, original: index, body: value }),
     strictly({ kind: v.literal('store'), node: text, key: text, value, durable: KINDS.boolean }),
-    strictly({ kind: v.literal('sync'), node: text }),
+    strictly({ kind: v.literal('sync'), node: text, keys: v.optional(v.array(text)) }),
     strictly({ kind: v.literal('cell'), node: text, key: text, value }),
     strictly({ kind: v.literal('crash'), node: text }),
     strictly({ kind: v.literal('restart'), node: text }),
@@ -85,7 +85,7 @@ const TAGS = new Map<string, v.GenericSchema>([
   ['#map', listOf(v.strictTuple([value, value]))],
   ['#bigint', v.pipe(text, v.regex(/^-?\d+$/))],
   ['#number', v.picklist(['NaN', 'Infinity', '-Infinity'])],
-  ['#undefined', v.literal(true)],
+  ['#undefined', v.boolean()],
 ]);
 
 function checkValue(json: Json, path: FieldPath, depth: number): void {

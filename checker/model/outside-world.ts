@@ -1,0 +1,139 @@
+// Keeps a model's code from the world outside it: the clock, random numbers, and work that goes on after it has
+// returned. Running a call twice does not show a rare random branch, and nothing shows a late effect.
+//
+// The watch starts with the first call into a model, and ends before anything asynchronous can run. So the program
+// around a check never sees our stand-ins.
+
+import { createHook } from 'node:async_hooks';
+import crypto from 'node:crypto';
+import { InputError } from '../../support/input-error.js';
+import { framesOf } from './frames.js';
+
+/** How many calls into a model are under way. */
+let depth = 0;
+/** Kept, because the model may catch what we throw, and a hook cannot throw at all. */
+let slip: InputError | undefined;
+let isWatching = false;
+
+export function enterModel(): void {
+  if (!isWatching) watchUntilIdle();
+  depth++;
+}
+
+/** Returns the first slip of the call, if it made one. */
+export function leaveModel(): InputError | undefined {
+  depth--;
+  const found = slip;
+  slip = undefined;
+  return found;
+}
+
+export function isInModel(): boolean {
+  return depth > 0;
+}
+
+function watchUntilIdle(): void {
+  isWatching = true;
+  const restore = replaceSources();
+  queueMicrotask(() => {
+    asynchrony.disable();
+    restore();
+    isWatching = false;
+  });
+  asynchrony.enable();
+}
+
+const asynchrony = createHook({
+  init(_id, type, _trigger, resource) {
+    if (depth === 0) return;
+    const error = new InputError(
+      'a model cannot be async, or leave work for later: what it did then would be lost. ' +
+        'Model the wait as another step, such as a timer of the role.',
+    );
+    const frames = framesOf(error).filter(({ file }) => file !== THIS_FILE);
+    const caller = frames.findIndex(({ owner }) => owner !== 'node');
+    // Printing, which is how a handler is debugged, starts work of its own.
+    const prints = frames.slice(0, caller).some(({ file }) => /console|stream|node:(net|tty)/.test(file));
+    if (frames[caller]?.owner !== 'user' || prints) return;
+    slip ??= error;
+    if (type === 'Timeout') process.nextTick(clearTimeout, resource);
+  },
+});
+
+const THIS_FILE = framesOf(new Error())[0]?.file;
+const RANDOM = 'Use node.choose(options), or one successor for each outcome, and every outcome is tried.';
+const CLOCK = 'Model time as a counter in the state, or as a timer of the role.';
+
+function refuse(name: string, fix: string): void {
+  if (depth === 0) return;
+  const error = new InputError(`${name} is not part of the state, so the search cannot cover what it gives. ${fix}`);
+  const caller = framesOf(error).find(({ file }) => file !== THIS_FILE);
+  if (caller?.owner === 'crashpoint' || caller?.owner === 'node') return;
+  throw (slip ??= error);
+}
+
+type Callable = (...values: unknown[]) => unknown;
+
+function refusing(name: string, fix: string): (original: Callable) => Callable {
+  return (original) =>
+    new Proxy(original, {
+      apply(target, receiver, values) {
+        refuse(name, fix);
+        return Reflect.apply(target, receiver, values);
+      },
+    });
+}
+
+function refusingDate(original: Callable): Callable {
+  const now = refusing('Date.now()', CLOCK)(Reflect.get(original, 'now') as Callable);
+  return new Proxy(refusing('Date()', CLOCK)(original), {
+    get: (target, key) => (key === 'now' ? now : Reflect.get(target, key)),
+    construct(_, values, kind) {
+      if (values.length === 0) refuse('new Date()', CLOCK);
+      return Reflect.construct(original, values, kind) as object;
+    },
+  });
+}
+
+function refusingHrtime(original: Callable): Callable {
+  const bigint = refusing('process.hrtime.bigint()', CLOCK)(Reflect.get(original, 'bigint') as Callable);
+  return new Proxy(refusing('process.hrtime()', CLOCK)(original), {
+    get: (target, key) => (key === 'bigint' ? bigint : Reflect.get(target, key)),
+  });
+}
+
+type Source = [owner: object, key: string, standIn: (original: Callable) => Callable];
+
+const webCrypto = Object.getPrototypeOf(crypto.webcrypto) as object;
+const SOURCES: Source[] = [
+  [Math, 'random', refusing('Math.random()', RANDOM)],
+  [globalThis, 'Date', refusingDate],
+  [Object.getPrototypeOf(performance) as object, 'now', refusing('performance.now()', CLOCK)],
+  [process, 'hrtime', refusingHrtime],
+  [process, 'uptime', refusing('process.uptime()', CLOCK)],
+  ...['randomBytes', 'randomFillSync', 'randomInt', 'randomUUID'].map((key): Source => [
+    crypto,
+    key,
+    refusing(`${key}()`, RANDOM),
+  ]),
+  ...['getRandomValues', 'randomUUID'].map((key): Source => [webCrypto, key, refusing(`crypto.${key}()`, RANDOM)]),
+];
+
+const standIns = new WeakMap<Callable, Callable>();
+
+/**
+ * Puts stand-ins in the place of the clocks and the sources of random numbers, and returns how to undo that. Outside a
+ * model they do what the originals do, so a module that keeps one while it loads is watched for good.
+ */
+export function replaceSources(): () => void {
+  const undoings = SOURCES.map(([owner, key, standInFor]) => {
+    const original: unknown = Reflect.get(owner, key);
+    if (typeof original !== 'function') return undefined;
+    const standIn = standIns.get(original as Callable) ?? standInFor(original as Callable);
+    if (standIn === original) return undefined;
+    standIns.set(original as Callable, standIn).set(standIn, standIn);
+    Reflect.set(owner, key, standIn);
+    return (): unknown => Reflect.get(owner, key) === standIn && Reflect.set(owner, key, original);
+  });
+  return () => undoings.forEach((undo) => undo?.());
+}
