@@ -7,13 +7,6 @@ import {
   transactionName,
   transactionWorkload,
 } from '../../checker/kit/workloads/transactions.js';
-import {
-  afterAccess,
-  attemptName,
-  attemptValue,
-  cursorAt,
-  startedOver,
-} from '../../models/transactions/base/cursor.js';
 
 const keys = ['x', 'y'];
 const names = (shapes) => allTransactions({ keys, ...shapes }).map(transactionName);
@@ -45,13 +38,4 @@ test('a pattern may name a transaction that is longer than the rest', (t) => {
   t.deepEqual(Object.keys(fixed), ['r y w x']);
   t.false('r y w x' in operations);
   t.deepEqual([keysOf(fixed['r y w x'][0]), keysOf(fixed['r y w x'][0], 'write')], [['y', 'x'], ['x']]);
-});
-
-test('each attempt has a value and a name of its own', (t) => {
-  const node = { id: 'P2', index: 1 };
-  const first = afterAccess(cursorAt(0));
-  const second = startedOver(first);
-  t.deepEqual([first.done, second.done], [1, 0]);
-  t.deepEqual([attemptValue(node, first), attemptValue(node, second)], [21, 1021]);
-  t.deepEqual([attemptName(node, first), attemptName(node, second)], ['P2.1', "P2.1'"]);
 });

@@ -1,154 +1,133 @@
 // The distributed lock manager of Hastings, "Transactional Distributed Shared Memory", 1992 (§4.2.6, §5.1).
 
-import { defineProtocol, type Variant } from '../../../checker/index.js';
-import { CORE_DEFAULTS, POLICIES } from '../base/camelot/server.js';
-import { breaks, CALM, CUT_OFF } from '../base/camelot/variants.js';
-import {
-  CallbackIgnoresHolders,
-  FreeBeforeUndo,
-  FreePreparedLocks,
-  GrantBeforeRegister,
-  NoRebuild,
-  ReadRightGrantsWrite,
-} from './mutants.js';
-import { buildWith } from './protocol.js';
-import type { LockingServer, Params } from './types.js';
+import { assertion, consistency, cost } from '../../../checker/index.js';
+import { byKey, defineModel, keyNames, replicas, roleOf } from '../../../checker/kit/index.js';
+import { sometimesIf, transactionWorkload } from '../../../checker/kit/index.js';
+import { serverIds } from '../base/camelot/server.js';
+import { CUT_OFF, HOME } from '../base/camelot/types.js';
+import { CALM } from '../base/transactions.js';
+import { IdealStoreManager, IdealStoreServer, ReconnectingCache } from './ideal-store.js';
+import { RestartableManager } from './manager.js';
+import { CallbackIgnoresHolders, FreeBeforeUndo, FreePreparedLocks } from './mutants.js';
+import { GrantBeforeRegister, NoRebuild, ReadRightGrantsWrite } from './mutants.js';
+import { exclusiveHolders, loneCost, oneWriteCacher } from './properties.js';
+import { MANAGER, PARAMS, type Home, type LockingServer, type Manager } from './types.js';
 
-type Version = Variant<Params, LockingServer>;
-
-const twoServerTransaction = (policy: Params['policy']): Version => ({
-  kind: 'published',
-  description: `Policy "${policy}", where a transaction may take one lock in two servers`,
-  params: { policy, calls: true },
-  faults: CALM,
-});
-
-export default defineProtocol<Params, LockingServer>({
+export default defineModel({
   name: 'cached-lock-callback',
   description: 'Servers cache transaction locks; a manager calls them back, and after a crash asks who has what',
-  params: {
-    ...CORE_DEFAULTS,
-    logScan: true,
-    unreachable: 'assume-crash',
-    orderedPorts: true,
-    crashing: 'any',
-  },
-  choices: {
-    policy: POLICIES,
-    unreachable: ['assume-crash', 'retry', 'abort'],
-    crashing: ['any', 'manager', 'servers'],
-  },
-  minimums: { servers: 2, objects: 1, length: 1 },
-  shrinks: ['servers', 'objects'],
+  params: PARAMS,
   faults: { crashes: 1 },
-  build: buildWith(),
-  variants: {
-    published: { kind: 'published', params: { transactions: 3 } },
-    calm: {
-      kind: 'published',
-      description: 'No crash, so the costs of the thesis apply',
-      params: { transactions: 3 },
-      faults: CALM,
-    },
-    'three-servers': {
-      kind: 'published',
-      description: 'Two readers and a writer',
+  rules: { Cache: ReconnectingCache, Locks: RestartableManager },
+  build(params, { faults, programs, rules: { Cache, Locks } }) {
+    const { orderedPorts, crashing, calls, length, transactions: size } = params;
+    if (!orderedPorts && faults.crashes > 0)
+      throw new Error('Unordered ports are modelled only without crashes. Add --crashes 0.');
+    const servers = serverIds(params);
+    const keys = keyNames(params.objects);
+    const objects = keys.map((key) => `object ${key}`);
+    const mortal = { any: [...servers, MANAGER], manager: [MANAGER], servers }[crashing];
+    const interchangeable = !calls || servers.length === 2;
+    const crashes = faults.crashes > 0 && size > 0 && !programs;
+    const caches = params.policy !== 'never';
+    const keepsLocks = caches && !calls && faults.crashes + faults.suspicions + params.uncaches === 0;
+    return {
+      nodes: {
+        ...replicas(servers, roleOf<LockingServer>(new IdealStoreServer(params, new Cache(params, MANAGER)))),
+        [MANAGER]: roleOf<Manager>(new Locks(params), { disk: { known: [] } }),
+        [HOME]: roleOf<Home>(new IdealStoreManager(keys)),
+      },
+      links: (from) => ({ order: from === MANAGER && !orderedPorts ? 'unordered' : 'fifo' }),
+      crashes: { together: mortal.map((id) => [id]), notices: orderedPorts ? 'after-messages' : 'any' },
+      cells: { ...byKey(objects, () => ({ value: 0, before: null })), port: 0 },
+      workload: transactionWorkload<LockingServer>({ keys, length, size, nodes: servers, programs, interchangeable }),
+      properties: {
+        serializable: consistency('serializable'),
+        'exclusive-holders': exclusiveHolders(servers),
+        'one-write-cacher': oneWriteCacher(servers),
+        'prepared-keep-locks': assertion(),
+        // §5.1.3: one write for each server.
+        registrations: cost({ stableWrites: (_key, node) => node === MANAGER, atMost: servers.length }),
+        ...(keepsLocks && { 'lone-cost': loneCost(params, servers) }),
+        ...sometimesIf({
+          'right-rebuilt': crashes && caches && crashing !== 'servers',
+          'locks-kept-for-the-dead': crashes && crashing !== 'manager',
+        }),
+      },
+    };
+  },
+  variants: ({ published, finding, beyond, mutant }) => ({
+    published: published('Policy `last`, with 3 transactions', { params: { transactions: 3 } }),
+    calm: published('No crash, so the costs of the thesis apply', { params: { transactions: 3 }, faults: CALM }),
+    'three-servers': published('Two readers and a writer; the manager crashes', {
       params: { servers: 3, programs: 'r x | r x | w x', crashing: 'manager' },
-    },
-    'two-crashes': {
-      kind: 'published',
-      description: 'A second crash, also while the manager rebuilds its table',
-      params: { programs: 'w x | r x' },
+    }),
+    'two-crashes': published('A second crash, also during the rebuild', {
+      program: 'w x | r x',
       faults: { crashes: 2 },
-    },
-    impatient: {
-      kind: 'published',
-      description: 'Servers give up idle locks, and timers abort transactions that merely wait',
+    }),
+    impatient: published('Servers give up idle locks, and timers abort transactions that merely wait', {
       params: { uncaches: 1, earlyTimeouts: 1 },
       faults: CALM,
-    },
-    'policy-never': { kind: 'published', description: 'No lock is cached', params: { policy: 'never' }, faults: CALM },
-    'policy-release': twoServerTransaction('release'),
-    'policy-first': twoServerTransaction('first'),
-    'policy-last': twoServerTransaction('last'),
-    'retry-unreachable': {
-      kind: 'published',
-      description: 'Only proposed: a call to a live server is repeated until it is answered',
+    }),
+    'policy-never': published('No lock is cached', { params: { policy: 'never' }, faults: CALM }),
+    'policy-release': published('A lock that one transaction has in two servers is cached by neither', {
+      params: { policy: 'release', calls: true },
+      faults: CALM,
+    }),
+    'policy-first': published('The earlier server caches it', {
+      params: { policy: 'first', calls: true },
+      faults: CALM,
+    }),
+    'policy-last': published('The later server caches it', { params: { policy: 'last', calls: true }, faults: CALM }),
+    'retry-unreachable': published('Only proposed (§5.1.3): a call to a live server is repeated until it is answered', {
       params: { unreachable: 'retry' },
       faults: CUT_OFF,
-    },
-    'abort-unreachable': {
-      kind: 'published',
-      description: 'Only proposed: the transactions of a silent server are aborted, and its locks given away',
+    }),
+    'abort-unreachable': finding('serializable', "Only proposed (§5.1.3): a silent server's transactions are aborted", {
       params: { unreachable: 'abort', programs: 'r x w x, r x w x | r x w x' },
       faults: CUT_OFF,
-      ...breaks('serializable'),
-    },
-    'read-right-under-writer': {
-      kind: 'published',
-      description: 'A read lock is cached although its requester holds the write lock in another server',
+    }),
+    'read-right-under-writer': finding('serializable', 'A read lock is cached under a write lock in another server', {
       params: { readRightUnderWriter: true, calls: true, programs: 'w x r x abort | r x' },
       faults: CALM,
-      ...breaks('serializable'),
-    },
-    'callback-overtakes-grant': {
-      kind: 'beyond-assumptions',
-      description: 'A call-back is handled before the grant that was sent first',
+    }),
+    'callback-overtakes-grant': beyond('one-write-cacher', 'A call-back is handled before an earlier grant', {
       params: { orderedPorts: false },
       faults: CALM,
-      ...breaks('one-write-cacher'),
-    },
-    'no-log-scan': {
-      kind: 'beyond-assumptions',
-      description: 'As built: a restarted manager does not look for prepared transactions',
+    }),
+    'no-log-scan': beyond('prepared-keep-locks', 'As built: a restarted manager ignores prepared transactions', {
       params: { logScan: false, programs: 'w x | r x' },
       faults: { crashes: 2 },
-      ...breaks('prepared-keep-locks'),
-    },
-    partition: {
-      kind: 'beyond-assumptions',
-      description: 'As built: a live server that cannot be reached is taken for dead',
-      faults: CUT_OFF,
-      ...breaks('serializable'),
-    },
-    'callback-ignores-holders': {
-      kind: 'mutant',
-      description: 'A call-back does not wait for the holders',
-      build: buildWith({ Cache: CallbackIgnoresHolders }),
+    }),
+    partition: beyond('serializable', 'As built: a silent server is taken for dead', { faults: CUT_OFF }),
+    'callback-ignores-holders': mutant(
+      { Cache: CallbackIgnoresHolders },
+      'exclusive-holders',
+      'A call-back does not wait for the holders',
+      { faults: CALM },
+    ),
+    'read-right-grants-write': mutant({ Cache: ReadRightGrantsWrite }, 'serializable', 'An upgrade asks nobody', {
       faults: CALM,
-      ...breaks('exclusive-holders'),
-    },
-    'read-right-grants-write': {
-      kind: 'mutant',
-      description: 'A lock cached for reading is granted for writing',
-      build: buildWith({ Cache: ReadRightGrantsWrite }),
-      faults: CALM,
-      ...breaks('serializable'),
-    },
-    'no-rebuild': {
-      kind: 'mutant',
-      description: 'A restarted manager serves from an empty table',
-      build: buildWith({ Rules: NoRebuild }),
-      ...breaks('one-write-cacher'),
-    },
-    'grant-before-register': {
-      kind: 'mutant',
-      description: 'A new server is recorded after its first grant',
-      build: buildWith({ Rules: GrantBeforeRegister }),
-      ...breaks('one-write-cacher'),
-    },
-    'free-before-undo': {
-      kind: 'mutant',
-      description: 'Only prepared transactions keep the locks of a dead server',
-      build: buildWith({ Rules: FreeBeforeUndo }),
-      params: { crashing: 'servers' },
-      ...breaks('serializable'),
-    },
-    'free-prepared-locks': {
-      kind: 'mutant',
-      description: 'The manager does not wait for the prepared transactions of a dead server',
-      build: buildWith({ Rules: FreePreparedLocks }),
-      ...breaks('prepared-keep-locks'),
-    },
-  },
+    }),
+    'no-rebuild': mutant({ Locks: NoRebuild }, 'one-write-cacher', 'A restarted manager serves from an empty table'),
+    'grant-before-register': mutant(
+      { Locks: GrantBeforeRegister },
+      'one-write-cacher',
+      'A new server is recorded after its first grant',
+    ),
+    'free-before-undo': mutant(
+      { Locks: FreeBeforeUndo },
+      'serializable',
+      "A dead server's locks do not await the undo",
+      {
+        params: { crashing: 'servers' },
+      },
+    ),
+    'free-prepared-locks': mutant(
+      { Locks: FreePreparedLocks },
+      'prepared-keep-locks',
+      'The manager does not wait for the prepared transactions of a dead server',
+    ),
+  }),
 });

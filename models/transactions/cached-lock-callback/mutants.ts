@@ -1,8 +1,9 @@
-import type { Action, Node, NodeView } from '../../../checker/index.js';
+import type { Node, NodeView } from '../../../checker/index.js';
+import type { Actions } from '../../../checker/kit/index.js';
 import type { LocalLock } from '../base/camelot/types.js';
 import { ReconnectingCache } from './ideal-store.js';
 import { RestartableManager } from './manager.js';
-import type { Awaited, Manager } from './types.js';
+import type { Manager } from './types.js';
 
 export class CallbackIgnoresHolders extends ReconnectingCache {
   protected override delaysRecall(): boolean {
@@ -17,17 +18,16 @@ export class ReadRightGrantsWrite extends ReconnectingCache {
 }
 
 export class NoRebuild extends RestartableManager {
-  protected override serversToAsk(): string[] {
-    return [];
+  override restart(node: Node<Manager>): void {
+    node.setCell('port', node.cell('port') + 1);
   }
 }
 
 export class GrantBeforeRegister extends RestartableManager {
-  protected override register(): void {
-    // Left to the action below.
-  }
+  /** Left to the action below. */
+  protected override register(): void {}
 
-  override actions(): Record<string, Action<Manager>> {
+  actions(): Actions<Manager> {
     const unknown = ({ state, disk }: NodeView<Manager>): string[] =>
       Object.values(state.locks).flatMap(({ rights }) => Object.keys(rights).filter((id) => !disk.known.includes(id)));
     const run = (node: Node<Manager>): void => super.register(node, unknown(node)[0]);
@@ -36,13 +36,9 @@ export class GrantBeforeRegister extends RestartableManager {
 }
 
 export class FreeBeforeUndo extends RestartableManager {
-  protected override awaited(): Awaited {
-    return { ...super.awaited(), unprepared: false };
-  }
+  protected override awaited = { prepared: true, unprepared: false };
 }
 
 export class FreePreparedLocks extends RestartableManager {
-  protected override awaited(): Awaited {
-    return { ...super.awaited(), prepared: false };
-  }
+  protected override awaited = { prepared: false, unprepared: true };
 }

@@ -4,17 +4,12 @@ import { cost, invariant, type Property } from '../../../checker/index.js';
 import { conflict, HOME, type Mode } from '../base/camelot/types.js';
 import { MANAGER, type Home, type LockingServer, type Params } from './types.js';
 
-interface Tenure {
-  key: string;
-  owner: string;
-  mode: Mode;
-}
+type Tenure = { key: string; owner: string; mode: Mode };
 
 function clash(tenures: Tenure[], verb: string): true | string {
   for (const one of tenures) {
-    const other = tenures.find(
-      ({ key, owner, mode }) => key === one.key && owner !== one.owner && conflict(mode, one.mode),
-    );
+    const rivals = tenures.filter(({ key, owner }) => key === one.key && owner !== one.owner);
+    const other = rivals.find(({ mode }) => conflict(mode, one.mode));
     if (other) return `${one.owner} ${verb} a ${one.mode} lock on ${one.key}, and ${other.owner} a ${other.mode} lock.`;
   }
   return true;
@@ -43,17 +38,10 @@ export function exclusiveHolders(servers: readonly string[]): Property {
     },
     holds(watched) {
       const held = Object.values(watched).flatMap((node) => node.held);
-      return clash(
-        held.filter(({ owner }) => watched[HOME].open.includes(owner)),
-        'holds',
-      );
+      const undecided = held.filter(({ owner }) => watched[HOME].open.includes(owner));
+      return clash(undecided, 'holds');
     },
   });
-}
-
-/** §5.1.3: one write for each server. */
-export function registrations({ servers }: Params): Property {
-  return cost({ stableWrites: (_key, node) => node === MANAGER, atMost: servers });
 }
 
 /** §4.4: a server that works alone asks for a lock once in each mode, however many transactions it runs. */

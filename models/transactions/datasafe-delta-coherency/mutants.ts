@@ -1,9 +1,9 @@
-import { ClientRules } from '../base/datasafe/client.js';
-import { MasterRules } from '../base/datasafe/master.js';
+import { byKey, type Vector } from '../../../checker/kit/index.js';
+import { ClientRules, type ClientNode } from '../base/datasafe/client.js';
+import { MasterRules, type Master } from '../base/datasafe/master.js';
 import { xor, type Page, type Pages } from '../base/datasafe/pages.js';
-import type { ClientNode, CoreMessage, MasterNode, MasterView, Thread } from '../base/datasafe/types.js';
-import { byKey } from '../../shared/registers.js';
-import type { Vector } from '../../shared/vector.js';
+import type { Thread, ToMaster } from '../base/datasafe/types.js';
+import type { Host, HostView } from '../base/hosts.js';
 
 export class NoInvalidation extends ClientRules {
   protected override invalidate(): void {}
@@ -31,19 +31,19 @@ export class ShipsWholePage extends ClientRules {
 }
 
 export class OverwritesPage extends MasterRules {
-  protected override apply(node: MasterNode, page: string, contents: Page): void {
+  protected override apply(node: Host<Master>, page: string, contents: Page): void {
     node.state.copies[page] = contents;
   }
 }
 
 export class MasterDoesNotWait extends MasterRules {
-  protected override accepts(node: MasterView, message: CoreMessage): boolean {
+  override accepts(node: HostView<Master>, message: ToMaster): boolean {
     return message.type === 'FETCH' || super.accepts(node, message);
   }
 }
 
 export class ApplyInArrivalOrder extends MasterRules {
-  protected override accepts(node: MasterView, message: CoreMessage): boolean {
+  override accepts(node: HostView<Master>, message: ToMaster): boolean {
     return message.type === 'UPDATE' || super.accepts(node, message);
   }
 }

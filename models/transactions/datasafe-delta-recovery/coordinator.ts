@@ -3,16 +3,20 @@
 
 import type { Action, Node, Role } from '../../../checker/index.js';
 import type { Layout } from '../base/datasafe/pages.js';
-import { serverRole } from '../base/datasafe/server.js';
-import type { CoreParams } from '../base/datasafe/types.js';
-import type { Coordinator, Keeper, Logger, Params } from './types.js';
+import { serverRole, type Server } from '../base/datasafe/server.js';
+import type { Keeper, Logger, Message, Params } from './types.js';
+
+interface Coordinator {
+  state: Server['state'] & { phase: 'open' | 'recovering' | 'closing' | 'closed'; empty: number };
+  message: Message;
+}
 
 function reportStore(node: Node<Coordinator>, layout: Layout): void {
   const pages = layout.pages.map((page) => node.peek<Keeper>(layout.masterOf(page)).disk[`store:${page}`]);
   node.observe({ kind: 'stored', values: Object.fromEntries(pages.flatMap((page) => Object.entries(page))) });
 }
 
-export function coordinatorRole(layout: Layout, params: Params & CoreParams): Role<Coordinator> {
+export function coordinatorRole(layout: Layout, params: Params): Role<Coordinator> {
   const base = serverRole(layout, params);
   const close: Action<Coordinator> = {
     idle: true,
@@ -38,7 +42,7 @@ export function coordinatorRole(layout: Layout, params: Params & CoreParams): Ro
         state.empty = 0;
       },
     },
-    accepts: ({ state }, { type }) => (type === 'SAFE_EMPTY' ? true : state.phase === 'open'),
+    accepts: ({ state }, { type }) => type === 'SAFE_EMPTY' || state.phase === 'open',
     actions: closes ? { close } : {},
     restart: (node) => (node.state.phase = 'recovering'),
     done: ({ state }) => !closes || state.phase === 'closed',

@@ -1,49 +1,36 @@
 // A client with a safe: commit (§3.1), the freeing of slots (§3.3), and its part in recovery (§3.4).
 
-import type { NodeView, Role } from '../../../checker/index.js';
-import type { Vector } from '../../shared/vector.js';
+import type { Node, NodeView } from '../../../checker/index.js';
+import { nodeIds, type Handlers, type Vector } from '../../../checker/kit/index.js';
 import { ClientRules } from '../base/datasafe/client.js';
-import type { Layout } from '../base/datasafe/pages.js';
-import { SERVER, type CoreParams, type Thread } from '../base/datasafe/types.js';
-import type { Logger, LoggerNode, MapEntry, Params, Slot } from './types.js';
+import { SERVER, type Thread, type ToClient } from '../base/datasafe/types.js';
+import type { Logger, MapEntry, Params, Slot } from './types.js';
 
-function entriesOf({ disk }: LoggerNode): [Slot, MapEntry][] {
+function entriesOf({ disk }: Node<Logger>): [Slot, MapEntry][] {
   return Object.entries(disk.map) as [Slot, MapEntry][];
 }
 
 export class LoggerRules extends ClientRules {
-  private readonly slots: Slot[];
+  declare protected readonly params: Params;
 
-  constructor(layout: Layout, params: Params & CoreParams) {
-    super(layout, params);
-    this.slots = Array.from({ length: params.slots }, (_, index): Slot => `slot${index + 1}`);
+  override initialState(): Logger['state'] {
+    return { ...super.initialState(), safe: 'usable' };
   }
 
-  loggerRole(): Role<Logger> {
-    const base = this.role();
-    return {
-      ...base,
-      state: { ...this.initial(), safe: 'usable' },
-      disk: { map: {}, position: 0 },
-      on: {
-        ...base.on,
-        WRITTEN: (node, written) => this.free(node, written),
-        CLOSE: (node) => this.drain(node),
-      },
-      restart: (node) => this.redistribute(node),
-    };
+  override handlers(): Handlers<Logger, ToClient['type'] | 'WRITTEN' | 'CLOSE'> {
+    return { ...super.handlers(), WRITTEN: this.free, CLOSE: this.drain };
   }
 
   protected override mayBegin(node: NodeView<Logger>): boolean {
     return node.state.safe === 'usable' && super.mayBegin(node);
   }
 
-  private freeSlots(node: LoggerNode): Slot[] {
-    return this.slots.filter((slot) => !(slot in node.disk.map));
+  private freeSlots(node: Node<Logger>): Slot[] {
+    return (nodeIds(this.params.slots, 'slot') as Slot[]).filter((slot) => !(slot in node.disk.map));
   }
 
   /** §3.1, "Start log write". The write is still under way while the timestamp is fetched. */
-  protected override commit(node: LoggerNode, thread: Thread): void {
+  protected override commit(node: Node<Logger>, thread: Thread): void {
     const deltas = Object.values(this.deltasOf(node, thread));
     const free = this.freeSlots(node);
     if (free.length < deltas.length) return this.flush(node, thread);
@@ -52,7 +39,7 @@ export class LoggerRules extends ClientRules {
     super.commit(node, thread);
   }
 
-  private flush(node: LoggerNode, thread: Thread): void {
+  private flush(node: Node<Logger>, thread: Thread): void {
     if (node.state.safe === 'full') return;
     node.state.safe = 'full';
     node.state.waiting = thread.position;
@@ -61,7 +48,7 @@ export class LoggerRules extends ClientRules {
   }
 
   /** §3.1, "Complete safe write". The update of the map is the commit, and is reported as such. */
-  protected override completeCommit(node: LoggerNode, thread: Thread, time: Vector): void {
+  protected override completeCommit(node: Node<Logger>, thread: Thread, time: Vector): void {
     this.awaitLogWrite(node);
     const map = { ...node.disk.map };
     // A slot that was freed since the write began has been cleared.
@@ -69,30 +56,30 @@ export class LoggerRules extends ClientRules {
     for (const [index, page] of Object.keys(thread.workspace).sort().entries())
       map[filled[index]] = { page, number: time[this.layout.homeOf(page)] };
     node.store('map', map);
-    super.completeCommit(node, thread, time);
+    this.reportCommit(node, thread, time);
   }
 
-  protected awaitLogWrite(node: LoggerNode): void {
+  protected awaitLogWrite(node: Node<Logger>): void {
     node.sync();
   }
 
-  protected override refused(node: LoggerNode, thread: Thread): void {
+  protected override refused(node: Node<Logger>, thread: Thread): void {
     this.clearFreeSlots(node);
     super.refused(node, thread);
   }
 
   /** Nothing reads a slot that is not in the map. Clearing it only makes equal situations equal states. */
-  private clearFreeSlots(node: LoggerNode): void {
+  private clearFreeSlots(node: Node<Logger>): void {
     for (const slot of this.freeSlots(node)) if (node.disk[slot] !== undefined) node.store(slot, undefined);
   }
 
-  protected override finish(node: LoggerNode, thread: Thread): void {
+  protected override finish(node: Node<Logger>, thread: Thread): void {
     super.finish(node, thread);
     node.store('position', thread.position + 1);
   }
 
   /** §3.3, "Notify clients". */
-  private free(node: LoggerNode, { page, number }: MapEntry): void {
+  private free(node: Node<Logger>, { page, number }: MapEntry): void {
     const map = { ...node.disk.map };
     const freed = entriesOf(node).filter(([, entry]) => entry.page === page && entry.number <= number);
     for (const [slot] of freed) delete map[slot];
@@ -103,7 +90,7 @@ export class LoggerRules extends ClientRules {
   }
 
   /** §3.4, "Re-distribute deltas". */
-  private redistribute(node: LoggerNode): void {
+  restart(node: Node<Logger>): void {
     node.state.next = node.disk.position;
     this.clearFreeSlots(node);
     for (const master of this.layout.masters) {
@@ -116,7 +103,7 @@ export class LoggerRules extends ClientRules {
   }
 
   /** §3.4, "Completion of recovery". A client that goes on early waits at its first fault, since its cache is empty. */
-  private drain(node: LoggerNode): void {
+  private drain(node: Node<Logger>): void {
     node.state.safe = entriesOf(node).length > 0 ? 'draining' : 'usable';
     if (node.state.safe === 'usable') node.send(SERVER, { type: 'SAFE_EMPTY' });
   }

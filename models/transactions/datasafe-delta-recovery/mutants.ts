@@ -1,25 +1,26 @@
-import type { NodeView, Role } from '../../../checker/index.js';
-import { reportAccesses } from '../base/datasafe/server.js';
+import type { Node, NodeView } from '../../../checker/index.js';
+import { reportAccesses } from '../base/transactions.js';
 import { KeeperRules } from './keeper.js';
 import { LoggerRules } from './logger.js';
-import type { Keeper, KeeperNode, Logger, LoggerNode, WriteBack } from './types.js';
+import type { Keeper, Logger, WriteBack } from './types.js';
 
 /** The node sends the reply on to itself, so that other steps can come between the updates and the commit. */
 export class UpdateBeforeCommitPoint extends LoggerRules {
-  override loggerRole(): Role<Logger> {
-    const role = super.loggerRole();
-    const STAMP_REPLY: NonNullable<Role<Logger>['on']>['STAMP_REPLY'] = (node, reply, from) => {
-      if (from === node.id) return role.on!.STAMP_REPLY!(node, reply, from);
-      const thread = this.waitingThread(node);
-      reportAccesses(node, thread.accesses);
-      node.observe({ kind: 'start-commit' });
-      super.distribute(node, this.deltasOf(node, thread), reply.time);
-      node.send(node.id, reply);
+  override handlers(): ReturnType<LoggerRules['handlers']> {
+    return {
+      ...super.handlers(),
+      STAMP_REPLY: (node, reply, from) => {
+        if (from === node.id) return super.handlers().STAMP_REPLY(node, reply, from);
+        const thread = this.waitingThread(node);
+        reportAccesses(node, thread.accesses);
+        node.observe({ kind: 'start-commit' });
+        super.distribute(node, this.deltasOf(node, thread), reply.time);
+        node.send(node.id, reply);
+      },
     };
-    return { ...role, on: { ...role.on, STAMP_REPLY } };
   }
 
-  protected override reportCommit(node: LoggerNode): void {
+  protected override reportCommit(node: Node<Logger>): void {
     node.observe({ kind: 'commit' });
   }
 
@@ -37,7 +38,7 @@ export class NoRedoFilter extends KeeperRules {
 }
 
 export class NotifyBeforeWrite extends KeeperRules {
-  protected override overwrite(node: KeeperNode, writing: WriteBack): void {
+  protected override overwrite(node: Node<Keeper>, writing: WriteBack): void {
     super.overwrite(node, writing);
     super.notify(node, writing);
   }
@@ -60,7 +61,7 @@ export class WriteBackWhileReceiving extends KeeperRules {
 }
 
 export class ForgetLateSources extends KeeperRules {
-  protected override complete(node: KeeperNode, writing: WriteBack): void {
+  protected override complete(node: Node<Keeper>, writing: WriteBack): void {
     super.complete(node, writing);
     delete node.state.sources[writing.page];
   }

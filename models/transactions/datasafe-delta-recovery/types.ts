@@ -1,50 +1,42 @@
-// What commit, write-back and recovery (§3) add to the coherency protocol. `../datasafe/types.ts` names the paper.
+// What commit, write-back and recovery (§3) add to the coherency protocol. `base/datasafe/types.ts` names the paper.
 
-import type { Node } from '../../../checker/index.js';
-import type { Transaction } from '../../shared/transaction-programs.js';
+import { param, type ParamsOf, type Transaction } from '../../../checker/kit/index.js';
+import type { Master } from '../base/datasafe/master.js';
 import type { Page } from '../base/datasafe/pages.js';
-import type { ClientState, CoreMessage, CoreParams, MasterState, ServerState } from '../base/datasafe/types.js';
+import { SIZE_PARAMS, type Client, type CoreMessage, type CoreParams } from '../base/datasafe/types.js';
 
-export interface Params extends Omit<CoreParams, 'concurrent' | 'quoteLatestStart' | 'isolation' | 'blindWrites'> {
-  /** The deltas that a safe holds. */
-  slots: number;
-  /** The most write-backs that a master starts unasked. */
-  writeBacks: number;
-  /**
-   * How a restart treats a shadow. `tagged`: it goes back only if the update array is as it was when the shadow was
-   * made. `always-restored`: it always goes back. `removed-with-entry`: so too, but one write sets the entry and
-   * removes the shadow.
-   */
-  shadow: 'tagged' | 'always-restored' | 'removed-with-entry';
-  /** The repair: a redistributed delta is compared with the update array, which no arrival changes. */
-  compareWithArray: boolean;
-  /** What crashes: the whole `machine`, which starts again, or one `node`, which stays down. */
-  failure: 'machine' | 'node';
-}
+export const PARAMS = {
+  ...SIZE_PARAMS,
+  objects: { ...SIZE_PARAMS.objects, shrinks: true },
+  slots: param(2, 'The deltas that a safe holds', { min: 1 }),
+  writeBacks: param(1, 'The most write-backs that a master starts unasked', { shrinks: true }),
+  shadow: param(
+    'tagged',
+    'A restart copies a shadow back only if the update array is as it was (`tagged`), or always. ' +
+      'With `removed-with-entry`, one write sets the entry and removes the shadow',
+    ['tagged', 'always-restored', 'removed-with-entry'],
+  ),
+  compareWithArray: param(false, 'The repair: a delta that is sent again is compared with the update array'),
+  failure: param('machine', 'What crashes: all, which start again, or one node, which stays down', ['machine', 'node']),
+};
+export type Params = ParamsOf<typeof PARAMS> & CoreParams;
 
-export interface MapEntry {
-  page: string;
-  number: number;
-}
+export type MapEntry = { page: string; number: number };
 
-export type Message =
-  | CoreMessage
+export type ToKeeper =
   | ({ type: 'FLUSH' } & MapEntry)
-  | ({ type: 'WRITTEN' } & MapEntry)
   | ({ type: 'REDO'; delta: Page } & MapEntry)
-  // The barriers of §3.4. The count stands for its assumption that nothing is still in transit.
+  // The first barrier of §3.4. The count stands for its assumption that nothing is still in transit.
   | { type: 'ALL_SENT'; count: number }
-  | { type: 'SAFE_EMPTY' }
   | { type: 'REOPEN' }
   | { type: 'CLOSE' };
+export type Message = CoreMessage | ToKeeper | ({ type: 'WRITTEN' } & MapEntry) | { type: 'SAFE_EMPTY' };
 
 export type Slot = `slot${number}`;
 
 export interface Logger {
-  state: ClientState & {
-    /** `full`: a commit waits for room. `draining`: the end of a recovery, or a close, waits for an empty safe. */
-    safe: 'usable' | 'full' | 'draining';
-  };
+  /** `full`: a commit waits for room. `draining`: the end of a recovery, or a close, waits for an empty safe. */
+  state: Client['state'] & { safe: 'usable' | 'full' | 'draining' };
   disk: {
     [slot: Slot]: Page | undefined;
     map: Partial<Record<Slot, MapEntry>>;
@@ -65,7 +57,7 @@ export interface WriteBack {
 }
 
 export interface Keeper {
-  state: MasterState & {
+  state: Master['state'] & {
     /** `draining`: every updated page is written back, for a recovery or a close. */
     phase: 'open' | 'restoring' | 'receiving' | 'draining';
     /** US: the number of the last update in each master page. */
@@ -84,12 +76,3 @@ export interface Keeper {
   };
   message: Message;
 }
-
-export interface Coordinator {
-  state: ServerState & { phase: 'open' | 'recovering' | 'closing' | 'closed'; empty: number };
-  message: Message;
-}
-
-export type Sent<Type extends Message['type']> = Extract<Message, { type: Type }>;
-export type LoggerNode = Node<Logger>;
-export type KeeperNode = Node<Keeper>;

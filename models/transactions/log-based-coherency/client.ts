@@ -1,96 +1,93 @@
 // A client: transactions on its cache, their records, and the interlock between coherency and locks (§3.2 to §3.4).
 
-import type { Role } from '../../../checker/index.js';
-import { byKey } from '../../shared/registers.js';
-import { attemptValue, cursorAt } from '../../shared/transaction-programs.js';
-import { enqueue, forwarded, passToken, requestToken } from './locks.js';
-import { Propagation } from './propagation.js';
+import type { Node, NodeView } from '../../../checker/index.js';
+import { byKey, dispatch, writtenValue, type Actions, type Handlers } from '../../../checker/kit/index.js';
+import { reportAccesses } from '../base/transactions.js';
+import { enqueue, forwarded, isInUse, passToken, requestToken } from './locks.js';
+import { missing, publish } from './propagation.js';
 import { stopped, type Segments } from './segments.js';
 import { SERVER } from './types.js';
-import type {
-  Client,
-  ClientNode,
-  ClientView,
-  LogRecord,
-  OpenTransaction,
-  Params,
-  Storage,
-  StorageNode,
-} from './types.js';
+import type { Client, LogRecord, Message, OpenTransaction, Params, Storage } from './types.js';
 
 export class ClientRules {
-  private readonly propagation: Propagation;
-
   constructor(
     protected readonly segments: Segments,
     private readonly params: Params,
-  ) {
-    this.propagation = new Propagation(segments, params);
+  ) {}
+
+  initialState({ id }: { id: string }): Client['state'] {
+    const empty = byKey(this.segments.keys, () => 0);
+    return this.segments.started(id, empty);
   }
 
-  role(): Role<Client> {
-    const ifRunning =
-      <Message>(handle: (node: ClientNode, message: Message, from: string) => void) =>
-      (node: ClientNode, message: Message, from: string): void => {
-        if (node.state.running) handle(node, message, from);
-      };
-    const empty = byKey(this.segments.keys, () => 0);
+  restart(node: Node<Client>): void {
+    node.state = stopped();
+  }
+
+  receive(node: Node<Client>, message: Message, from: string): void {
+    if (node.state.running) dispatch(this, node, message, from);
+  }
+
+  handlers(): Handlers<Client> {
     return {
-      state: ({ id }) => this.segments.started(id, empty),
-      disk: { position: 0 },
-      actions: {
-        begin: {
-          when: (node) => node.state.running && !node.state.transaction && node.hasOperation(node.disk.position),
-          run: (node) => {
-            node.state.transaction = { accesses: [], locks: {}, wants: null, undo: {}, unsent: null };
-            this.proceed(node, node.state.transaction);
-          },
-        },
-        end: {
-          when: ({ state: { transaction } }) => transaction !== null && !transaction.wants && !transaction.unsent,
-          run: (node) => this.end(node, node.state.transaction!),
-        },
-        propagate: {
-          when: ({ state }) => Boolean(state.transaction?.unsent),
-          run: (node) => this.sendNext(node, node.state.transaction!),
+      REQUEST: (node, { lock }, from) => enqueue(node, lock, from),
+      FORWARD: (node, { lock, requester }) => forwarded(node, lock, requester),
+      TOKEN: (node, { lock, token }) => {
+        node.state.locks[lock].token = token;
+        this.apply(node, missing(node, lock, this.segments, this.params));
+        if (node.state.transaction?.wants === lock) node.reach('acquire-waits');
+      },
+      UPDATE: (node, { record }) => this.apply(node, [record]),
+      // §3.5: each node moves the head of its own log.
+      NEW_HEAD(node, { trimmed }) {
+        const log = `log:${node.id}` as const;
+        node.at<void, Storage>(SERVER, (server) => server.store(log, server.disk[log].slice(trimmed)));
+      },
+    };
+  }
+
+  actions(): Actions<Client> {
+    return {
+      begin: {
+        when: (node) => node.state.running && !node.state.transaction && node.hasOperation(node.disk.position),
+        run: (node) => {
+          node.state.transaction = { accesses: [], locks: {}, wants: null, undo: {}, unsent: null };
+          this.proceed(node, node.state.transaction);
         },
       },
-      on: {
-        REQUEST: ifRunning((node, { lock }, from) => enqueue(node, lock, from)),
-        FORWARD: ifRunning((node, { lock, requester }) => forwarded(node, lock, requester)),
-        TOKEN: ifRunning((node, { lock, token }) => {
-          node.state.locks[lock].token = token;
-          this.receive(node, this.propagation.missing(node, lock, token));
-          if (node.state.transaction?.wants === lock) node.reach('acquire-waits');
-        }),
-        UPDATE: ifRunning((node, { record }) => this.receive(node, [record])),
-        // §3.5: each node moves the head of its own log.
-        NEW_HEAD: ifRunning((node, { trimmed }) =>
-          node.at<void, Storage>(SERVER, (server) =>
-            server.store(`log:${node.id}`, server.disk[`log:${node.id}`].slice(trimmed)),
-          ),
-        ),
+      end: {
+        when: ({ state: { transaction } }) => transaction !== null && !transaction.wants && !transaction.unsent,
+        run: (node) => this.end(node, node.state.transaction!),
       },
-      restart: (node) => (node.state = stopped()),
+      propagate: {
+        when: ({ state }) => Boolean(state.transaction?.unsent),
+        run: (node) => this.sendNext(node, node.state.transaction!),
+      },
+      'checkpoint page': {
+        optional: true,
+        limit: this.params.trim === 'page' ? 1 : 0,
+        when: (node) => this.settledPages(node).length > 0,
+        run: this.checkpointPage,
+      },
     };
   }
 
   /** Makes accesses until one has to wait for its lock. They touch only the cache (§2). */
-  private proceed(node: ClientNode, transaction: OpenTransaction): void {
+  private proceed(node: Node<Client>, transaction: OpenTransaction): void {
     const { cache } = node.state;
     const { position } = node.disk;
     for (const { kind, key } of node.operation(position).accesses.slice(transaction.accesses.length)) {
       if (!this.acquire(node, transaction, this.segments.lockOf(key))) return;
       if (kind === 'write') {
         transaction.undo[key] = cache[key];
-        cache[key] = attemptValue(node, cursorAt(position));
+        cache[key] = writtenValue(node, position);
       }
       transaction.accesses.push({ kind, key, value: cache[key] });
     }
   }
 
   /** §3.3. Says whether the transaction now has the lock. */
-  protected acquire(node: ClientNode, transaction: OpenTransaction, lock: string): boolean {
+  protected acquire(node: Node<Client>, transaction: OpenTransaction, lock: string): boolean {
     if (lock in transaction.locks) return true;
     const { token } = node.state.locks[lock];
     const hasAsked = transaction.wants === lock;
@@ -104,16 +101,16 @@ export class ClientRules {
   }
 
   /** §3.4: the local sequence number must match the token's. */
-  protected isCurrent({ state }: ClientView, lock: string): boolean {
+  protected isCurrent({ state }: NodeView<Client>, lock: string): boolean {
     return state.locks[lock].applied === state.locks[lock].token?.sequence;
   }
 
   /** §3.4: a record is held until the one before it has been applied. */
-  protected isApplicable({ state }: ClientView, { locks }: LogRecord): boolean {
+  protected isApplicable({ state }: NodeView<Client>, { locks }: LogRecord): boolean {
     return Object.keys(locks).every((lock) => state.locks[lock].applied === locks[lock] - 1);
   }
 
-  private receive(node: ClientNode, records: readonly LogRecord[]): void {
+  private apply(node: Node<Client>, records: readonly LogRecord[]): void {
     const { held, transaction } = node.state;
     for (const record of records) held.add(record);
     const applicable = (): LogRecord | undefined => [...held].find((record) => this.isApplicable(node, record));
@@ -127,7 +124,7 @@ export class ClientRules {
   }
 
   /** §2.2: the log first, then the peers. An abort puts the old values back, and leaves a record with no values. */
-  private end(node: ClientNode, transaction: OpenTransaction): void {
+  private end(node: Node<Client>, transaction: OpenTransaction): void {
     const { cache, locks } = node.state;
     const { silent, releaseFirst, failure } = this.params;
     const { end } = node.operation(node.disk.position);
@@ -138,29 +135,28 @@ export class ClientRules {
     if (!isSilent) node.at<void, Storage>(SERVER, (server) => this.append(server, node.id, record));
 
     // Reported whole, at the append. Strict serializability then asks for the order of the appends.
-    node.observe({ kind: 'begin' });
-    for (const access of transaction.accesses) node.observe(access);
+    reportAccesses(node, transaction.accesses);
     node.observe({ kind: end });
     node.store('position', node.disk.position + 1);
 
     for (const [lock, sequence] of Object.entries(record.locks)) locks[lock].applied = sequence;
     Object.assign(transaction, { accesses: [], undo: {} });
-    transaction.unsent = isSilent ? [] : this.propagation.publish(node, record);
+    transaction.unsent = isSilent ? [] : publish(node, record, this.segments, this.params);
     if (releaseFirst) this.release(node, transaction);
     // Only the crash of a client alone can tell one send from the next, since a failure of all loses every message.
     if (failure === 'server') while (node.state.transaction) this.sendNext(node, transaction);
   }
 
-  protected undo(node: ClientNode, transaction: OpenTransaction): void {
+  protected undo(node: Node<Client>, transaction: OpenTransaction): void {
     Object.assign(node.state.cache, transaction.undo);
   }
 
-  protected append(server: StorageNode, id: string, record: LogRecord): void {
+  protected append(server: Node<Storage>, id: string, record: LogRecord): void {
     server.store(`log:${id}`, [...server.disk[`log:${id}`], record]);
   }
 
   /** §3.2: one `writev` for each peer. */
-  private sendNext(node: ClientNode, transaction: OpenTransaction): void {
+  private sendNext(node: Node<Client>, transaction: OpenTransaction): void {
     const update = transaction.unsent!.shift();
     if (update) node.send(update.to, { type: 'UPDATE', record: update.record });
     // A crash can also fall between the last update and a token that a peer waits for.
@@ -170,8 +166,26 @@ export class ClientRules {
     node.state.transaction = null;
   }
 
-  private release(node: ClientNode, transaction: OpenTransaction): void {
+  private release(node: Node<Client>, transaction: OpenTransaction): void {
     for (const lock of Object.keys(transaction.locks).sort()) passToken(node, lock);
     transaction.locks = {};
+  }
+
+  /** A token that is here and not in use was last used here, so the copy is current and committed, as §2 requires. */
+  protected settledPages({ state }: NodeView<Client>): string[] {
+    return Object.keys(state.locks).filter((lock) => state.locks[lock].token && !isInUse(state, lock));
+  }
+
+  /** §3.5, proposed: a node writes its copy of one page to the database file. A page is a segment here. */
+  private checkpointPage(node: Node<Client>): void {
+    const keys = this.segments.keysOf(node.choose(this.settledPages(node)));
+    const { cache } = node.state;
+    node.at<void, Storage>(SERVER, (server) => {
+      const covered = byKey(this.segments.clients, (id) => server.disk[`log:${id}`].length);
+      if (server.state.job || Object.values(covered).every((count) => count === 0)) node.wait();
+      // A torn write leaves alone the bytes that it does not change.
+      for (const key of keys) if (server.disk[`db:${key}`] !== cache[key]) server.buffer(`db:${key}`, cache[key]);
+      server.state.job = { step: 'drop', covered, keys };
+    });
   }
 }

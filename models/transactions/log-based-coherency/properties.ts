@@ -1,11 +1,12 @@
 import { assertion, atomicity, consistency, cost, durability, invariant } from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import type { Faults, History, Property } from '../../../checker/index.js';
+import type { Faults, History, Node, Property } from '../../../checker/index.js';
+import { sometimesIf } from '../../../checker/kit/index.js';
+import { transactionsIn } from '../base/transactions.js';
 import type { Segments } from './segments.js';
-import type { Client, Params, StorageNode } from './types.js';
+import type { Client, Params, Storage } from './types.js';
 
 /** Judges the clients once nothing more can happen, before an offline trim stops them and frees whoever is stuck. */
-export function checkQuietClients(node: StorageNode, segments: Segments, { propagation }: Params): void {
+export function checkQuietClients(node: Node<Storage>, segments: Segments, { propagation }: Params): void {
   const all = segments.clients.map((id) => node.peek<Client>(id));
   const running = all.filter(({ state }) => state.running);
   const intact = running.length === all.length;
@@ -13,18 +14,10 @@ export function checkQuietClients(node: StorageNode, segments: Segments, { propa
     const wanted = state.transaction?.wants;
     if (!wanted) continue;
     const { token, applied } = state.locks[wanted];
-    if (token)
-      node.assert(
-        'updates-arrive',
-        false,
-        `${id} has the token of ${wanted}, and waits for update ${applied + 1} for ever.`,
-      );
-    else
-      node.assert(
-        intact ? 'progress' : 'survivors-progress',
-        false,
-        `${id} waits for the token of ${wanted} for ever.`,
-      );
+    const forUpdate = `${id} has the token of ${wanted}, and waits for update ${applied + 1} for ever.`;
+    const forToken = `${id} waits for the token of ${wanted} for ever.`;
+    if (token) node.assert('updates-arrive', false, forUpdate);
+    else node.assert(intact ? 'progress' : 'survivors-progress', false, forToken);
   }
   if (!intact) return;
   for (const lock of segments.locks) {
@@ -43,34 +36,25 @@ function oneToken({ clients }: Segments): Property {
     nodes: clients,
     watch: ({ state }) => Object.keys(state.locks).filter((lock) => state.locks[lock].token),
     holds(watched) {
-      const twice = Object.values(watched)
-        .flat()
-        .find((lock, index, all) => all.indexOf(lock) < index);
+      const tokens = Object.values(watched).flat();
+      const twice = tokens.find((lock, index) => tokens.indexOf(lock) < index);
       return twice === undefined || `Two nodes have the token of ${twice}.`;
     },
   });
 }
 
-/** The locks of each transaction that ended. */
-function lockSets(history: History, segments: Segments): Set<string>[] {
-  const sets: Set<string>[] = [];
-  for (const seen of Object.values(history.nodes).flat()) {
-    if (seen.kind === 'begin') sets.push(new Set());
-    if (seen.kind === 'read' || seen.kind === 'write') sets.at(-1)!.add(segments.lockOf(seen.key));
-  }
-  return sets;
-}
-
 /** §3.3, §4.3.1, §4.3.2. */
 function costs(segments: Segments): Record<string, Property> {
+  const acquires = (history: History): string[] =>
+    transactionsIn(history).flatMap(({ accesses }) => [...new Set(accesses.map(({ key }) => segments.lockOf(key)))]);
   return {
     'lock-cost': cost<Client>({
       messages: ({ type }) => type !== 'UPDATE',
-      atMost: ({ history }) => 3 * lockSets(history, segments).reduce((sum, { size }) => sum + size, 0),
+      atMost: ({ history }) => 3 * acquires(history).length,
     }),
     'commit-cost': cost<Client>({
       messages: ({ type }) => type === 'UPDATE',
-      atMost: ({ history }) => (segments.clients.length - 1) * lockSets(history, segments).length,
+      atMost: ({ history }) => (segments.clients.length - 1) * transactionsIn(history).length,
     }),
   };
 }
@@ -79,13 +63,6 @@ export function claims(segments: Segments, params: Params, { crashes }: Faults):
   const { propagation, trim, transactions, nodes, releaseFirst } = params;
   const work = params.programs === 'all' ? transactions : 0;
   const overtaking = propagation === 'all' && nodes > 2;
-  const possible = {
-    'work-after-recovery': work > 0 && crashes > 0,
-    'record-held': work > 1 && overtaking,
-    'acquire-waits': propagation === 'all' && ((work > 2 && overtaking) || (work > 1 && nodes > 1 && releaseFirst)),
-    'record-discarded': propagation === 'lazy-token' && work >= nodes,
-    trimmed: work > 0 && trim !== 'offline',
-  };
   return {
     serializable: consistency('strict-serializable'),
     durable: durability(),
@@ -98,6 +75,12 @@ export function claims(segments: Segments, params: Params, { crashes }: Faults):
     progress: assertion(),
     'survivors-progress': assertion(),
     ...(crashes === 0 && propagation === 'all' && trim === 'offline' && costs(segments)),
-    ...witnessesOf(possible),
+    ...sometimesIf({
+      'work-after-recovery': work > 0 && crashes > 0,
+      'record-held': work > 1 && overtaking,
+      'acquire-waits': propagation === 'all' && ((work > 2 && overtaking) || (work > 1 && nodes > 1 && releaseFirst)),
+      'record-discarded': propagation === 'lazy-token' && work >= nodes,
+      trimmed: work > 0 && trim !== 'offline',
+    }),
   };
 }

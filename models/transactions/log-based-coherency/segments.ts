@@ -1,6 +1,6 @@
 // The store's segments, each under one lock (§2.1), and the node that manages each lock (§3.3).
 
-import { byKey, keyNames, nodeIds } from '../../shared/registers.js';
+import { byKey, keyNames, nodeIds } from '../../../checker/kit/index.js';
 import type { Client, LogRecord, Params, Values } from './types.js';
 
 export class Segments {
@@ -11,7 +11,7 @@ export class Segments {
   constructor({ nodes, keys, locks }: Params) {
     this.clients = nodeIds(nodes);
     this.keys = keyNames(keys);
-    this.locks = Array.from({ length: Math.min(locks, keys) }, (_, index) => `L${index + 1}`);
+    this.locks = nodeIds(Math.min(locks, keys), 'L');
   }
 
   /** A segment is a run of keys, so programs that take keys in order take locks in order. */

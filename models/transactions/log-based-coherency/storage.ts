@@ -1,10 +1,12 @@
 // The storage server, with the merge utility and recovery (§3.4) and log trimming (§3.5). Crashes fall between steps.
 
-import type { Action, NodeView, Role } from '../../../checker/index.js';
-import { byKey } from '../../shared/registers.js';
+import type { Action, Node, NodeView } from '../../../checker/index.js';
+import { byKey, type Actions } from '../../../checker/kit/index.js';
 import { checkQuietClients } from './properties.js';
 import { stopped, type Segments } from './segments.js';
-import type { Client, LogRecord, Logs, Params, Storage, StorageNode } from './types.js';
+import type { Client, LogRecord, Logs, Params, Storage } from './types.js';
+
+type Job<Step> = Extract<Storage['state']['job'], { step: Step }>;
 
 function mustPrecede(first: LogRecord, second: LogRecord): boolean {
   return Object.keys(first.locks).some((lock) => lock in second.locks && first.locks[lock] < second.locks[lock]);
@@ -16,34 +18,40 @@ export class StorageRules {
     private readonly params: Params,
   ) {}
 
-  role(): Role<Storage> {
+  initialState(): Storage['state'] {
+    return { offline: false, job: null };
+  }
+
+  initialDisk(): Storage['disk'] {
     const { clients, keys } = this.segments;
-    const during = (step: string, run: (node: StorageNode) => void): Action<Storage> => ({
+    return Object.fromEntries([...keys.map((key) => [`db:${key}`, 0]), ...clients.map((id) => [`log:${id}`, []])]);
+  }
+
+  actions(): Actions<Storage> {
+    const during = <Step extends string>(
+      step: Step,
+      run: (node: Node<Storage>, job: Job<Step>) => void,
+    ): Action<Storage> => ({
       when: ({ state }) => state.job?.step === step,
-      run,
+      run: (node) => run.call(this, node, node.state.job as Job<Step>),
     });
-    const online: Action<Storage> = {
-      optional: true,
-      limit: 1,
-      when: (node) => !node.state.offline && this.hasRecords(node),
-      run: (node) => this.startMerge(node),
-    };
     return {
-      state: { offline: false, job: null },
-      disk: Object.fromEntries([...keys.map((key) => [`db:${key}`, 0]), ...clients.map((id) => [`log:${id}`, []])]),
-      actions: {
-        // The prototype's trimming. It comes when the clients have finished, or can do no more.
-        'trim offline': { idle: true, when: (node) => this.needsRecovery(node), run: (node) => this.stopClients(node) },
-        ...(this.params.trim === 'online' && { 'trim online': online }),
-        merge: during('scan', (node) => this.scan(node)),
-        'advance heads': during('advance', (node) => this.advance(node)),
-        ...(this.params.trim === 'page' && { 'drop records': during('drop', (node) => this.drop(node)) }),
+      // The prototype's trimming. It comes when the clients have finished, or can do no more.
+      'trim offline': { idle: true, when: this.needsRecovery, run: this.stopClients },
+      'trim online': {
+        optional: true,
+        limit: this.params.trim === 'online' ? 1 : 0,
+        when: (node) => !node.state.offline && this.hasRecords(node),
+        run: (node) => (node.state.job = { step: 'scan', read: {} }),
       },
-      restart: (node) => {
-        node.state.offline = true;
-        this.startMerge(node);
-      },
+      merge: during('scan', this.scan),
+      'advance heads': during('advance', this.advance),
+      ...(this.params.trim === 'page' && { 'drop records': during('drop', this.drop) }),
     };
+  }
+
+  restart(node: Node<Storage>): void {
+    node.state = { offline: true, job: { step: 'scan', read: {} } };
   }
 
   private hasRecords({ disk }: NodeView<Storage>): boolean {
@@ -55,23 +63,16 @@ export class StorageRules {
     return this.hasRecords(node) || this.segments.clients.some((id) => isStuck(node.peek<Client>(id).state));
   }
 
-  private stopClients(node: StorageNode): void {
+  private stopClients(node: Node<Storage>): void {
     checkQuietClients(node, this.segments, this.params);
     for (const id of this.segments.clients) node.at<unknown, Client>(id, (client) => (client.state = stopped()));
-    node.state.offline = true;
-    this.startMerge(node);
-  }
-
-  private startMerge(node: StorageNode): void {
-    node.state.job = { step: 'scan', read: {} };
+    this.restart(node);
   }
 
   /** Reads the logs, and once it has them all, replays them. The writes reach the disk in any order, and may tear. */
-  private scan(node: StorageNode): void {
-    const { job, offline } = node.state;
-    if (job?.step !== 'scan') return;
+  private scan(node: Node<Storage>, job: Job<'scan'>): void {
     const unread = this.segments.clients.filter((id) => !(id in job.read));
-    const reading = this.params.scanAtOnce || offline ? unread : unread.slice(0, 1);
+    const reading = this.params.scanAtOnce || node.state.offline ? unread : unread.slice(0, 1);
     for (const id of reading) job.read[id] = node.disk[`log:${id}`];
     if (reading.length < unread.length) return;
     const logs = this.logsToReplay(node, job.read);
@@ -82,12 +83,12 @@ export class StorageRules {
   }
 
   /** §3.5: "log records from all nodes must first be merged". */
-  protected logsToReplay(_node: StorageNode, logs: Logs): Logs {
+  protected logsToReplay(_node: Node<Storage>, logs: Logs): Logs {
     return logs;
   }
 
   /** §3.4: each log from head to tail, and under one lock the earlier number first. Every such order is tried. */
-  protected merge(node: StorageNode, logs: Logs): LogRecord[] {
+  protected merge(node: Node<Storage>, logs: Logs): LogRecord[] {
     const rest = { ...logs };
     const merged: LogRecord[] = [];
     for (let left = Object.values(rest).flat(); left.length > 0; left = Object.values(rest).flat()) {
@@ -103,9 +104,8 @@ export class StorageRules {
     return merged;
   }
 
-  private advance(node: StorageNode): void {
-    const { job, offline } = node.state;
-    if (job?.step !== 'advance') return;
+  private advance(node: Node<Storage>, job: Job<'advance'>): void {
+    const { offline } = node.state;
     const { headsAtOnce, trim } = this.params;
     node.sync();
     const logs = Object.keys(job.covered);
@@ -122,7 +122,7 @@ export class StorageRules {
     else node.reach('trimmed');
   }
 
-  private startClients(node: StorageNode): void {
+  private startClients(node: Node<Storage>): void {
     const { segments } = this;
     const database = byKey(segments.keys, (key) => node.disk[`db:${key}`]);
     node.observe({ kind: 'stored', values: database });
@@ -136,9 +136,7 @@ export class StorageRules {
   }
 
   /** §3.5: "Log records for updates made to a page before it was checkpointed can be discarded." */
-  private drop(node: StorageNode): void {
-    const { job } = node.state;
-    if (job?.step !== 'drop') return;
+  private drop(node: Node<Storage>, job: Job<'drop'>): void {
     const without = ({ locks, writes }: LogRecord): LogRecord => ({
       locks,
       writes: Object.fromEntries(Object.entries(writes).filter(([key]) => !job.keys.includes(key))),

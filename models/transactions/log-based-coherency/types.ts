@@ -1,46 +1,40 @@
 // Feeley, Chase, Narasayya and Levy, "Integrating Coherency and Recoverability in Distributed Systems", 1994.
 
-import type { Node, NodeView } from '../../../checker/index.js';
-import type { Access } from '../../shared/registers.js';
-import type { Transaction } from '../../shared/transaction-programs.js';
+import { param, type ParamsOf, type Transaction } from '../../../checker/kit/index.js';
+import { WORKLOAD_PARAMS, type Seen } from '../base/transactions.js';
 
 export const SERVER = 'S';
 
-export interface Params {
-  nodes: number;
-  keys: number;
-  locks: number;
-  transactions: number;
-  length: number;
-  /** `all`, or a pattern. */
-  programs: string;
-  /** A `server` failure stops every client too. A `client` that fails alone stays away until the next recovery. */
-  failure: 'server' | 'client' | 'both';
-  /** Whether what a failed client had sent must still arrive. */
-  outbound: 'kept' | 'any';
-  /** Who gets a record: `all` peers (§3.2), the lock's `sharers` (§2.2), or lazily its next holder (§2.2, proposed). */
-  propagation: 'all' | 'sharers' | 'lazy-server' | 'lazy-token';
-  /** With `sharers`: a node's first acquire of a lock fetches the earlier records from the server. */
-  catchUp: boolean;
-  /** Locks are released before the record is sent (§2.1), and not after. */
-  releaseFirst: boolean;
-  /** The transactions that leave no record, although they raised a lock's sequence number. */
-  silent: 'none' | 'read-only' | 'aborted';
-  /** Trimming while clients run (§3.5, proposed). */
-  trim: 'offline' | 'online' | 'page';
-  /** Whether the merge reads all logs at one instant. */
-  scanAtOnce: boolean;
-  /** Whether the heads of all logs advance in one write. */
-  headsAtOnce: boolean;
-}
+export const PARAMS = {
+  nodes: param(3, 'Clients', { min: 1, shrinks: true }),
+  keys: param(2, 'Keys in the store', { min: 1 }),
+  locks: param(1, 'Segments, each a run of keys under one lock', { min: 1 }),
+  ...WORKLOAD_PARAMS,
+  failure: param('server', 'What fails: the server with every client, or one client', ['server', 'client', 'both']),
+  outbound: param('kept', 'Whether what a failed client had sent must still arrive', ['kept', 'any']),
+  propagation: param(
+    'all',
+    "Who gets a record: `all` peers (§3.2), the lock's `sharers` (§2.2), or lazily its next holder (§2.2, proposed)",
+    ['all', 'sharers', 'lazy-server', 'lazy-token'],
+  ),
+  catchUp: param(true, "With `sharers`: a node's first acquire of a lock fetches the earlier records from the server"),
+  releaseFirst: param(true, 'Locks are released before the record is sent (§2.1), and not after'),
+  silent: param('none', 'The transactions that raise a sequence number but log nothing', [
+    'none',
+    'read-only',
+    'aborted',
+  ]),
+  trim: param('offline', 'How logs are trimmed; §3.5 only proposes the last two', ['offline', 'online', 'page']),
+  scanAtOnce: param(true, 'The merge reads all logs at one instant'),
+  headsAtOnce: param(true, 'The heads of all logs advance in one write'),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 export type Values = Readonly<Record<string, number>>;
 
 /** §3.4: lock records, which give each lock's sequence number, and new values. */
-export interface LogRecord {
-  locks: Values;
-  writes: Values;
-}
+export type LogRecord = { locks: Values; writes: Values };
+export type Update = { to: string; record: LogRecord };
 
 export interface Token {
   sequence: number;
@@ -67,14 +61,14 @@ export interface Lock {
 }
 
 export interface OpenTransaction {
-  accesses: (Access & { value: number })[];
+  accesses: Seen[];
   locks: Record<string, number>;
   /** The lock that it waits for. */
   wants: string | null;
   /** The old values of what it wrote. */
   undo: Record<string, number>;
   /** After its end: the updates that are still to be sent. */
-  unsent: { to: string; record: LogRecord }[] | null;
+  unsent: Update[] | null;
 }
 
 export interface Client {
@@ -108,7 +102,3 @@ export interface Storage {
   disk: { [cell: `db:${string}`]: number; [log: `log:${string}`]: readonly LogRecord[] };
   message: Message;
 }
-
-export type ClientNode = Node<Client>;
-export type ClientView = NodeView<Client>;
-export type StorageNode = Node<Storage>;

@@ -1,6 +1,7 @@
+import type { Node, NodeView } from '../../../checker/index.js';
 import { LinearSegment } from './rules.js';
 import { headerOf, type Place } from './segments.js';
-import type { Disk, StoreNode, StoreView, Table } from './types.js';
+import type { Disk, Store, Table } from './types.js';
 
 export class ScanIgnoresClosingFlag extends LinearSegment {
   protected override candidates(disk: Disk): Omit<Table, 'segments'>[] {
@@ -14,7 +15,7 @@ export class ScanIgnoresClosingFlag extends LinearSegment {
 export class CloseBeforeFlush extends LinearSegment {
   protected override awaitDisk(): void {}
 
-  override flush(node: StoreNode, closesImage: boolean): number {
+  protected override flush(node: Node<Store>, closesImage: boolean): number {
     const segment = super.flush(node, closesImage);
     if (closesImage) node.sync();
     return segment;
@@ -28,17 +29,17 @@ export class NoPageChecksum extends LinearSegment {
 }
 
 export class LivenessFromWorkTableOnly extends LinearSegment {
-  protected override tablesInUse(node: StoreView): Omit<Table, 'closing'>[] {
+  protected override tablesInUse(node: NodeView<Store>): Omit<Table, 'closing'>[] {
     return super.tablesInUse(node).slice(0, 1);
   }
 }
 
 export class ReleaseBeforeCopy extends LinearSegment {
-  protected override isPinned(node: StoreView, segment: number): boolean {
+  protected override isPinned(node: NodeView<Store>, segment: number): boolean {
     return !node.state.moving?.sources.includes(segment) && super.isPinned(node, segment);
   }
 
-  protected override liveIn(node: StoreView, segment: number): Place[] {
+  protected override liveIn(node: NodeView<Store>, segment: number): Place[] {
     return node.state.moving?.sources.includes(segment) ? [] : super.liveIn(node, segment);
   }
 }

@@ -1,20 +1,71 @@
 // Writing segments, closing images, falling back and recovering (§3.3.2, §4.2, §6.3), and reclaiming space (§3.3.3).
 
-import { copy } from '../../../checker/index.js';
-import { byKey } from '../../shared/registers.js';
-import { resume, settle } from './cluster.js';
+import { copy, type Node, type NodeView } from '../../../checker/index.js';
+import { byKey, type Actions } from '../../../checker/kit/index.js';
+import { commit, settle } from './cluster.js';
 import { headerOf, newest, placesIn, SegmentReader, type Place } from './segments.js';
-import { GARBAGE, type Entry, type Store, type StoreNode, type StoreView, type Table } from './types.js';
+import { GARBAGE, type Disk, type Entry, type Store, type Table } from './types.js';
 
 export class LinearSegment extends SegmentReader {
-  stateAt(table: Table): Store['state'] {
+  /** Image 0, in as few segments as it takes. */
+  private readonly first: Table = {
+    time: 0,
+    closing: Math.ceil(this.pages.length / this.params.slots) - 1,
+    segments: byKey(this.pages, (page) => Math.floor(this.pages.indexOf(page) / this.params.slots)),
+  };
+
+  initialState(): Store['state'] {
+    return this.stateAt(this.first);
+  }
+
+  initialDisk(): Disk {
+    const { closing, segments } = this.first;
+    const disk: Disk = this.params.tables === 'at-shutdown' ? {} : { table: this.first };
+    for (let segment = 0; segment <= closing; segment++) {
+      const pages = this.pages.filter((page) => segments[page] === segment);
+      const entries = pages.map((page) => ({ page, changedAt: 0, checksum: 0, invalid: false }));
+      disk[`header ${segment}`] = { savedAt: 0, closesImage: segment === closing, entries };
+      for (const slot of pages.keys()) disk[`slot ${segment}.${slot}`] = 0;
+    }
+    return disk;
+  }
+
+  private stateAt(table: Table): Store['state'] {
     const [heap, head] = [byKey(this.pages, () => 0), (table.closing + 1) % this.params.segments];
     const [work, images] = [copy(table.segments), [copy(table)]];
     return { now: table.time, heap, outstanding: {}, unsaved: [], buffer: [], head, work, images, moving: null };
   }
 
+  actions(): Actions<Store> {
+    const { slots, images, fallbacks, reclaim, damage } = this.params;
+    const actions: Actions<Store> = {
+      'the cluster commits': { when: (node) => node.hasOperation(node.cell('position')), run: commit },
+      'collect a page': {
+        when: ({ state }) => state.buffer.length < slots && Object.keys(state.outstanding).length > 0,
+        run: this.collect,
+      },
+      'write a segment': { when: ({ state }) => state.buffer.length === slots, run: (node) => this.flush(node, false) },
+      'close an image': { limit: images, when: (node) => this.maySeal(node), run: this.seal },
+      'fall back': { limit: fallbacks, run: this.fallBack },
+      ...(reclaim === 'compact' && {
+        'begin a compaction': {
+          when: (node) => !node.state.moving && this.compactable(node).length > 0,
+          run: this.beginCompaction,
+        },
+        'end the compaction': { when: ({ state }) => state.moving !== null, run: this.endCompaction },
+      }),
+      'a block goes bad': { limit: damage === 'none' ? 0 : 1, run: this.damage },
+    };
+    return byKey(Object.keys(actions), (name) => ({
+      ...actions[name],
+      when: (node) => node.state.images.length > 0 && (actions[name].when?.(node) ?? true),
+      // The cluster may stop anywhere, and so may a server whose disk is full.
+      optional: true,
+    }));
+  }
+
   /** §3.3.2. */
-  collect(node: StoreNode): void {
+  private collect(node: Node<Store>): void {
     const { state } = node;
     const page = node.choose(Object.keys(state.outstanding));
     state.buffer.push({ page, changedAt: state.outstanding[page], checksum: state.heap[page], invalid: false });
@@ -22,7 +73,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.2. Returns the segment. */
-  flush(node: StoreNode, closesImage: boolean): number {
+  protected flush(node: Node<Store>, closesImage: boolean): number {
     const { state } = node;
     const entries = state.buffer.splice(0);
     const segment = this.write(node, entries, closesImage);
@@ -31,7 +82,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.1, §3.3.3: the next segment with room, in ascending order. A full disk is outside the assumptions. */
-  private write(node: StoreNode, entries: Entry[], closesImage: boolean): number {
+  private write(node: Node<Store>, entries: Entry[], closesImage: boolean): number {
     const { state } = node;
     const ring = this.segments.map((offset) => (state.head + offset) % this.segments.length);
     const segment = ring.find((candidate) => this.hasRoom(node, candidate, entries.length)) ?? node.wait();
@@ -52,24 +103,24 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §5.2.1: the disk's write cache is off. */
-  protected awaitDisk(node: StoreNode): void {
+  protected awaitDisk(node: Node<Store>): void {
     node.sync();
   }
 
   /** §3.3.3, items 1 and 2. */
-  protected hasRoom(node: StoreView, segment: number, needed: number): boolean {
+  protected hasRoom(node: NodeView<Store>, segment: number, needed: number): boolean {
     if (this.isPinned(node, segment)) return false;
     const live = this.liveIn(node, segment).length;
     return live === 0 || (this.params.reclaim === 'refill' && live + needed <= this.params.slots);
   }
 
-  protected isPinned({ state }: StoreView, segment: number): boolean {
+  protected isPinned({ state }: NodeView<Store>, segment: number): boolean {
     if (state.moving?.sources.includes(segment)) return true;
     return this.params.pinClosing && state.images.some(({ closing }) => closing === segment);
   }
 
   /** §3.3.3: the slots that a table points to. */
-  protected liveIn(node: StoreView, segment: number): Place[] {
+  protected liveIn(node: NodeView<Store>, segment: number): Place[] {
     const places = placesIn(node.disk, segment);
     const used = this.tablesInUse(node).flatMap(({ time, segments }) =>
       this.pages.flatMap((page) => (segments[page] === segment ? newest(places, page, time) : [])),
@@ -78,17 +129,17 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.3 names the tables of valid images. That of the image under construction has to count too. */
-  protected tablesInUse({ state }: StoreView): Omit<Table, 'closing'>[] {
+  protected tablesInUse({ state }: NodeView<Store>): Omit<Table, 'closing'>[] {
     return [{ time: state.now, segments: state.work }, ...state.images];
   }
 
-  maySeal({ state }: StoreView): boolean {
+  private maySeal({ state }: NodeView<Store>): boolean {
     const isComplete = state.unsaved.length > 0 && Object.keys(state.outstanding).length === 0;
     return isComplete && (state.buffer.length > 0 || this.params.emptyClosing);
   }
 
   /** §3.3.2, §6.2.1. */
-  seal(node: StoreNode): void {
+  private seal(node: Node<Store>): void {
     const { state } = node;
     node.observe({ kind: 'note', name: 'seal', value: state.heap });
     const closing = this.flush(node, true);
@@ -100,7 +151,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.2. A saved table that is not brought up to date is erased, before anything that it points to is reused. */
-  private saveTable(node: StoreNode): void {
+  private saveTable(node: Node<Store>): void {
     const { tables } = this.params;
     if (tables === 'at-shutdown') return;
     const saves = tables === 'every-image' || node.choose([true, false]);
@@ -109,7 +160,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.2 offers the tables and the search as two ways to one image. */
-  private compareWithScan(node: StoreNode): void {
+  private compareWithScan(node: Node<Store>): void {
     const show = (table: Table | undefined): string =>
       JSON.stringify(table && this.load(node.disk, table)) ?? 'no image';
     const [listed, found] = [show(node.state.images.at(-1)), show(this.scan(node.disk))];
@@ -117,7 +168,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.3, item 3: pairs of partly used segments that fit in one, and hold nothing newer than the last image. */
-  compactable(node: StoreView): number[][] {
+  private compactable(node: NodeView<Store>): number[][] {
     const { time } = node.state.images.at(-1)!;
     const live = this.segments.map((segment) => (this.isPinned(node, segment) ? [] : this.liveIn(node, segment)));
     const cold = this.segments.filter(
@@ -127,14 +178,14 @@ export class LinearSegment extends SegmentReader {
     return cold.flatMap((a) => cold.filter((b) => fit(a, b)).map((b) => [a, b]));
   }
 
-  beginCompaction(node: StoreNode): void {
+  private beginCompaction(node: Node<Store>): void {
     const sources = node.choose(this.compactable(node));
     const entries = sources.flatMap((source) => this.liveIn(node, source).map(({ entry }) => entry));
     node.state.moving = copy({ sources, entries });
   }
 
   /** §3.3.3, item 3. The sources are free once no table points to them. */
-  endCompaction(node: StoreNode): void {
+  private endCompaction(node: Node<Store>): void {
     const { state } = node;
     const { sources, entries } = state.moving!;
     const target = this.write(node, entries, false);
@@ -147,7 +198,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §2.3.3, §4.2. */
-  fallBack(node: StoreNode): void {
+  private fallBack(node: Node<Store>): void {
     const { images, head, now } = node.state;
     settle(node, 'abort');
     const usable = images.slice(0, images.findLastIndex((table) => this.load(node.disk, table)) + 1);
@@ -156,7 +207,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.2, §6.3. */
-  recover(node: StoreNode): void {
+  restart(node: Node<Store>): void {
     const { disk } = node;
     const saved = disk.table && disk.table !== GARBAGE && this.load(disk, disk.table) ? disk.table : undefined;
     const table = saved ?? this.scan(disk);
@@ -165,7 +216,7 @@ export class LinearSegment extends SegmentReader {
     this.restore(node, table, Math.max(0, ...this.segments.map((segment) => headerOf(disk, segment)?.savedAt ?? 0)));
   }
 
-  private restore(node: StoreNode, table: Table | undefined, latest: number): void {
+  private restore(node: Node<Store>, table: Table | undefined, latest: number): void {
     node.assert('image-found', table !== undefined, 'The server finds no image whose pages are all intact.');
     if (!table) {
       node.state.images = [];
@@ -173,11 +224,14 @@ export class LinearSegment extends SegmentReader {
     }
     if (this.params.markAbandoned) this.markAbandoned(node, table.time);
     node.state = this.stateAt(table);
-    resume(node, this.load(node.disk, table)!, this.params.time === 'rewinds' ? table.time : latest);
+    // The cluster starts again from what the server has loaded.
+    node.state.heap = this.load(node.disk, table)!;
+    if (this.params.time === 'runs-on') node.state.now = latest;
+    node.observe({ kind: 'stored', values: node.state.heap });
   }
 
   /** The repair. It gives up the log-only rule of §3.3.1 for the segments written since the image. */
-  private markAbandoned(node: StoreNode, time: number): void {
+  private markAbandoned(node: Node<Store>, time: number): void {
     for (const segment of this.segments) {
       const header = headerOf(node.disk, segment);
       if (!header) continue;
@@ -192,7 +246,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** Outside the assumptions: a block that the last image needs goes bad. */
-  damage(node: StoreNode): void {
+  private damage(node: Node<Store>): void {
     const { time, segments } = node.state.images.at(-1)!;
     const page = node.choose(this.pages);
     const { segment, slot } = newest(placesIn(node.disk, segments[page]), page, time).at(0) ?? node.wait();

@@ -1,13 +1,9 @@
 // Reading the disk: single pages through a table, and whole images by a scan (§3.3.2, §6.3).
 
-import { byKey, keyNames } from '../../shared/registers.js';
+import { keyNames } from '../../../checker/kit/index.js';
 import { GARBAGE, type Disk, type Entry, type Header, type Heap, type Params, type Table } from './types.js';
 
-export interface Place {
-  segment: number;
-  slot: number;
-  entry: Entry;
-}
+export type Place = { segment: number; slot: number; entry: Entry };
 
 export function headerOf(disk: Disk, segment: number): Header | undefined {
   const header = disk[`header ${segment}`];
@@ -35,34 +31,19 @@ export class SegmentReader {
     this.segments = Array.from({ length: params.segments }, (_, segment) => segment);
   }
 
-  /** A disk that holds image 0, in as few segments as it takes. */
-  initial(): { disk: Disk; table: Table } {
-    const { slots, tables } = this.params;
-    const closing = Math.ceil(this.pages.length / slots) - 1;
-    const table = {
-      time: 0,
-      closing,
-      segments: byKey(this.pages, (page) => Math.floor(this.pages.indexOf(page) / slots)),
-    };
-    const disk: Disk = tables === 'at-shutdown' ? {} : { table };
-    for (let segment = 0; segment <= closing; segment++) {
-      const pages = this.pages.filter((page) => table.segments[page] === segment);
-      const entries = pages.map((page) => ({ page, changedAt: 0, checksum: 0, invalid: false }));
-      disk[`header ${segment}`] = { savedAt: 0, closesImage: segment === closing, entries };
-      for (const slot of pages.keys()) disk[`slot ${segment}.${slot}`] = 0;
-    }
-    return { disk, table };
-  }
-
   protected isIntact(disk: Disk, { segment, slot, entry }: Place): boolean {
     return disk[`slot ${segment}.${slot}`] === entry.checksum;
+  }
+
+  private intactCopy(disk: Disk, places: readonly Place[], page: string, time: number): Place | undefined {
+    return newest(places, page, time).find((place) => this.isIntact(disk, place));
   }
 
   /** §3.3.2: one bad page disqualifies the image. */
   load(disk: Disk, { time, segments }: Table): Heap | undefined {
     const heap: Heap = {};
     for (const page of this.pages) {
-      const place = newest(placesIn(disk, segments[page]), page, time).find((copy) => this.isIntact(disk, copy));
+      const place = this.intactCopy(disk, placesIn(disk, segments[page]), page, time);
       if (!place) return undefined;
       heap[page] = disk[`slot ${place.segment}.${place.slot}`] ?? GARBAGE;
     }
@@ -73,15 +54,9 @@ export class SegmentReader {
   scan(disk: Disk): Table | undefined {
     const places = this.segments.flatMap((segment) => placesIn(disk, segment));
     for (const { time, closing } of this.candidates(disk).sort((a, b) => b.time - a.time)) {
-      const found = this.pages.flatMap(
-        (page) => newest(places, page, time).find((at) => this.isIntact(disk, at)) ?? [],
-      );
-      if (found.length === this.pages.length)
-        return {
-          time,
-          closing,
-          segments: Object.fromEntries(found.map(({ entry, segment }) => [entry.page, segment])),
-        };
+      const found = this.pages.flatMap((page) => this.intactCopy(disk, places, page, time) ?? []);
+      const segments = Object.fromEntries(found.map(({ entry, segment }) => [entry.page, segment]));
+      if (found.length === this.pages.length) return { time, closing, segments };
     }
     return undefined;
   }

@@ -1,8 +1,29 @@
 // The disk and the memory of the page server in Frenz, "Zuverlässiger verteilter Speicher mit transaktionaler
 // Konsistenz", 2006. Section numbers in this folder are that dissertation's.
 
-import type { Node, NodeView } from '../../../checker/index.js';
-import type { Transaction } from '../../shared/transaction-programs.js';
+import { param, type ParamsOf, type Transaction } from '../../../checker/kit/index.js';
+import { WORKLOAD_PARAMS } from '../base/transactions.js';
+
+export const SERVER = 'S';
+
+export const PARAMS = {
+  pages: param(2, 'Pages of the heap', { min: 1 }),
+  ...WORKLOAD_PARAMS,
+  segments: param(4, 'Segments on the disk', { min: 1 }),
+  slots: param(1, 'The pages that a segment holds', { min: 1 }),
+  generations: param(1, 'The images that are retained', { min: 1 }),
+  images: param(2, 'The most images that the server closes'),
+  fallbacks: param(1, 'The most fallbacks of the cluster'),
+  tables: param('at-shutdown', 'When the table is saved (§3.3.2)', ['at-shutdown', 'every-image', 'chosen-images']),
+  reclaim: param('reuse-dead', 'How space is reclaimed (§3.3.3)', ['reuse-dead', 'refill', 'compact']),
+  time: param('runs-on', "What the cluster's time does at a fallback or a recovery", ['runs-on', 'rewinds']),
+  emptyClosing: param(true, 'An image may be closed by a segment with no page in it'),
+  pinClosing: param(true, 'The closing segment of a retained image is in use even if no table points to it'),
+  tornSectors: param(true, 'A power cut can destroy the sector being written, and not just leave it old or new'),
+  markAbandoned: param(false, 'The repair: what a fallback or a recovery abandons is marked invalid on the disk'),
+  damage: param('none', 'A block of the last image that may go bad', ['none', 'page', 'header']),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** What a half-written or damaged block holds. */
 export const GARBAGE = 'garbage';
@@ -11,26 +32,13 @@ export type Content = number | typeof GARBAGE;
 export type Heap = Record<string, Content>;
 
 /** §3.3.2. Checksums are taken to be perfect, so a page's checksum is its content. */
-export interface Entry {
-  page: string;
-  changedAt: number;
-  checksum: Content;
-  invalid: boolean;
-}
+export type Entry = { page: string; changedAt: number; checksum: Content; invalid: boolean };
 
 /** The information sector (§3.3.2), with an entry for each slot in use. */
-export interface Header {
-  savedAt: number;
-  closesImage: boolean;
-  entries: (Entry | null)[];
-}
+export type Header = { savedAt: number; closesImage: boolean; entries: (Entry | null)[] };
 
 /** A page-to-segment table (§3.3.2) of a finished image, with the time and the closing segment of that image. */
-export interface Table {
-  time: number;
-  closing: number;
-  segments: Record<string, number>;
-}
+export type Table = { time: number; closing: number; segments: Record<string, number> };
 
 export interface Disk {
   [header: `header ${number}`]: Header | typeof GARBAGE | undefined;
@@ -60,33 +68,4 @@ export interface Store {
   /** The cluster's place in its program. */
   cells: { position: number };
   operation: Transaction;
-}
-
-export type StoreNode = Node<Store>;
-export type StoreView = NodeView<Store>;
-
-export interface Params {
-  pages: number;
-  transactions: number;
-  /** The most pages that one transaction writes. */
-  length: number;
-  /** `all`, or a pattern of programs. */
-  programs: string;
-  segments: number;
-  slots: number;
-  generations: number;
-  images: number;
-  fallbacks: number;
-  tables: 'at-shutdown' | 'every-image' | 'chosen-images';
-  reclaim: 'reuse-dead' | 'refill' | 'compact';
-  time: 'runs-on' | 'rewinds';
-  /** Whether an image may be closed by a segment with no page in it. */
-  emptyClosing: boolean;
-  /** Whether the closing segment of a retained image is in use even if no table points to it. */
-  pinClosing: boolean;
-  /** Whether a power cut can destroy the sector being written. If not, it leaves each sector old or new. */
-  tornSectors: boolean;
-  /** The repair: what a fallback or a recovery abandons is marked invalid on the disk. */
-  markAbandoned: boolean;
-  damage: 'none' | 'page' | 'header';
 }

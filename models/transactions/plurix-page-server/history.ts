@@ -2,24 +2,17 @@
 // transaction is stamped with its cluster and time, and the server reports the time of each image that it restores.
 
 import type { History, Observed } from '../../../checker/index.js';
-import { restated, type Observer } from '../base/plurix/observations.js';
+import { restated, type Observer } from '../base/transactions.js';
 import { SERVER } from './types.js';
 
-interface Moment {
-  cluster: number;
-  time: number;
+type Moment = { cluster: number; time: number };
+
+/** A `stamp` comes just before a commit. A `fallback` names the new cluster, and the image that it starts from. */
+export function reportMoment(node: Observer, name: 'stamp' | 'fallback', moment: Moment): void {
+  node.observe({ kind: 'note', name, value: moment });
 }
 
-export function reportStamp(node: Observer, moment: Moment): void {
-  node.observe({ kind: 'note', name: 'stamp', value: moment });
-}
-
-/** The new cluster starts from the image of this time. */
-export function reportFallback(node: Observer, moment: Moment): void {
-  node.observe({ kind: 'note', name: 'fallback', value: moment });
-}
-
-function momentOf(seen: Observed, name: string): Moment | undefined {
+function momentOf(seen: Observed, name: 'stamp' | 'fallback'): Moment | undefined {
   return seen.kind === 'note' && seen.name === name ? (seen.value as Moment) : undefined;
 }
 
@@ -31,10 +24,8 @@ export function standing(history: History, undoneAs: 'abort' | 'start-commit'): 
   const fallbacks = history.nodes[SERVER].flatMap((seen) => momentOf(seen, 'fallback') ?? []);
   const isUndone = ({ cluster, time }: Moment): boolean =>
     fallbacks.some((fallback) => fallback.cluster > cluster && fallback.time < time);
-  return restated(history, (record) =>
-    record.map((seen, index) => {
-      const stamp = seen.kind === 'commit' && momentOf(record[index - 1], 'stamp');
-      return stamp && isUndone(stamp) ? { ...seen, kind: undoneAs } : seen;
-    }),
-  );
+  return restated(history, (seen, previous) => {
+    const stamp = seen.kind === 'commit' && momentOf(previous, 'stamp');
+    return stamp && isUndone(stamp) ? { ...seen, kind: undoneAs } : seen;
+  });
 }

@@ -1,221 +1,105 @@
-// Plurix with its page server. `../plurix/types.ts` names the sources.
+// Plurix with its page server. `base/plurix/types.ts` names the sources.
 
-import { defineProtocol } from '../../../checker/index.js';
-import { CORE_CHOICES } from '../base/plurix/roles.js';
-import type { Member } from '../base/plurix/types.js';
-import {
-  KeepCacheOnFallback,
-  KeepCollectedOnFallback,
-  KeepOutdatedPrefetch,
-  SealWithMissingPages,
-  SnoopWithoutTimeCheck,
-} from './mutants.js';
-import { buildWith } from './protocol.js';
-import { PageServer } from './server.js';
-import type { Params } from './types.js';
+import { defineModel } from '../../../checker/kit/index.js';
+import { CALM } from '../base/transactions.js';
+import { KeepCollectedOnFallback, KeepOutdatedPrefetch } from './mutants.js';
+import { SealWithMissingPages, SnoopWithoutTimeCheck } from './mutants.js';
+import { build, RULES } from './protocol.js';
+import { PARAMS } from './types.js';
 
 const RIVALS = 'r x w x | r x w x';
 const BOTH = 'r x w x r y w y';
-const NO_CRASH = { crashes: 0 };
-const ALONE: Partial<Params> = { nodes: 1 };
-const TWO_PAGES: Partial<Params> = { nodes: 1, pages: 2, prefetches: 1 };
-const SNOOPING: Partial<Params> = { programs: RIVALS, snoop: true, prefetches: 1 };
-const PARTIAL_DROP: Partial<Params> = { programs: RIVALS, falseAlarms: 1 };
+const TWO_PAGES = { nodes: 1, pages: 2, prefetches: 1 };
+const SNOOPING = { params: { programs: RIVALS, snoop: true, prefetches: 1 }, faults: CALM };
+const ONE_LOSS = { crashes: 0, losses: 1 };
 
-export default defineProtocol<Params, Member>({
+export default defineModel({
   name: 'plurix-page-server',
   description: 'A server takes heap images under the commit token, and the whole cluster falls back to the last',
-  params: {
-    nodes: 2,
-    pages: 1,
-    transactions: 2,
-    length: 2,
-    programs: 'all',
-    links: 'hub',
-    retries: 1,
-    history: 256,
-    historyOf: 'all',
-    grantee: 'random-value',
-    forgetGrantee: true,
-    localCommit: false,
-    images: 1,
-    prefetches: 0,
-    snoop: false,
-    falseAlarms: 0,
-    idleImages: false,
-    afterFallback: 'new-cluster-id',
-    drop: 'all',
-    coupled: false,
-    restarts: 'all',
-    acid: false,
-  },
-  choices: {
-    ...CORE_CHOICES,
-    afterFallback: ['new-cluster-id', 'time-rewound', 'time-continued'],
-    drop: ['all', 'changed', 'changed-if-level'],
-    restarts: ['all', 'only-server', 'only-nodes'],
-  },
-  minimums: { nodes: 1, pages: 1, length: 1 },
-  shrinks: ['nodes', 'pages'],
+  params: PARAMS,
+  defaults: { pages: 1, length: 2, links: 'hub', retries: 1 },
   faults: { crashes: 1 },
-  build: buildWith(),
-  variants: {
-    published: { kind: 'published' },
-    'two-pages': {
-      kind: 'published',
-      description: 'One node and two pages, which the server may fetch ahead',
-      params: TWO_PAGES,
-    },
-    'two-owners': {
-      kind: 'published',
-      description: 'An image needs a page from each node',
+  rules: RULES,
+  build,
+  variants: ({ published, repaired, finding, beyond, mutant }) => ({
+    published: published('As the papers give it, under the readings above'),
+    'two-pages': published('One node and two pages, which the server may fetch ahead', { params: TWO_PAGES }),
+    'two-owners': published('An image needs a page from each node', {
       params: { pages: 2, programs: 'r x w x | r x r y w y', falseAlarms: 1 },
-      faults: NO_CRASH,
-    },
-    snooping: {
-      kind: 'published',
-      description: 'The server overhears pages, and fetches ahead',
-      params: SNOOPING,
-      faults: NO_CRASH,
-    },
-    'two-images': {
-      kind: 'published',
-      description: 'A second image follows the first',
-      params: { images: 2, programs: RIVALS },
-      faults: NO_CRASH,
-    },
-    lossy: {
-      kind: 'published',
-      description: 'Packets are lost and overtake one another, the order among them',
-      params: { ...ALONE, links: 'unordered', falseAlarms: 1 },
-      faults: { crashes: 0, losses: 1 },
-    },
-    'second-crash': {
-      kind: 'published',
-      description: 'A second machine, or the same, crashes during recovery',
-      params: ALONE,
-      faults: { crashes: 2 },
-    },
-    'node-lost-for-good': {
-      kind: 'published',
-      description: 'A crashed node stays down',
-      params: { programs: RIVALS, restarts: 'only-server' },
-    },
-    partition: {
-      kind: 'published',
-      description: 'The side with the server falls back, the other may go on, and the partition heals',
+      faults: CALM,
+    }),
+    snooping: published('The server overhears pages, and fetches ahead', SNOOPING),
+    'two-images': published('A second image', { params: { images: 2, programs: RIVALS }, faults: CALM }),
+    lossy: published('Packets are lost and overtake one another, the order of a false alarm among them', {
+      params: { nodes: 1, links: 'unordered', falseAlarms: 1 },
+      faults: ONE_LOSS,
+    }),
+    'second-crash': published('A crash during recovery', { params: { nodes: 1 }, faults: { crashes: 2 } }),
+    'node-lost-for-good': published('A node stays down', { params: { programs: RIVALS, restarts: 'only-server' } }),
+    partition: published('The side with the server falls back, the other may go on, and the partition heals', {
       params: { programs: RIVALS, links: 'fifo', images: 0, falseAlarms: 1 },
       faults: { crashes: 0, partitions: 1 },
-    },
-    'local-commit': {
-      kind: 'published',
-      description: 'Only proposed: a transaction that writes only exclusive pages commits in silence',
+    }),
+    'local-commit': published('Only proposed (Diss §2.2.6): a write to exclusive pages commits in silence', {
       params: { ...TWO_PAGES, localCommit: true, falseAlarms: 1 },
-      faults: NO_CRASH,
-    },
-    coupled: {
-      kind: 'published',
-      description: 'Only proposed: a commit counts once the server has saved it',
+      faults: CALM,
+    }),
+    coupled: published('Only proposed (Diss §2.1.6): a commit counts once the server has saved it', {
       params: { programs: RIVALS, coupled: true, images: 0, acid: true },
-    },
-    'time-rewound': {
-      kind: 'published',
-      description: "A fallback sets the time back to the image's, and nothing else marks older packets",
-      params: {
-        ...TWO_PAGES,
-        afterFallback: 'time-rewound',
-        links: 'unordered',
-        falseAlarms: 1,
-        programs: `r x w x, ${BOTH}`,
-      },
-      faults: NO_CRASH,
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'time-continued': {
-      kind: 'published',
-      description: "A fallback advances the server's time, and nothing else marks older packets",
+    }),
+    'time-rewound': finding('serializable', "A fallback sets the time back to the image's, with no new cluster id", {
+      params: { ...TWO_PAGES, afterFallback: 'time-rewound', links: 'unordered', falseAlarms: 1 },
+      program: `r x w x, ${BOTH}`,
+      faults: CALM,
+    }),
+    'time-continued': finding('serializable', "A fallback advances the server's time, with no new cluster id", {
       params: { pages: 2, images: 0, falseAlarms: 1, afterFallback: 'time-continued', programs: `${BOTH} | r x r y` },
-      faults: NO_CRASH,
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'idle-images': {
-      kind: 'published',
-      description: 'The server takes the token for an image although nothing has been committed since the last',
+      faults: CALM,
+    }),
+    'idle-images': finding('one-token', 'The server begins an image although nothing was committed since the last', {
       params: { images: 2, idleImages: true, programs: RIVALS },
-      faults: NO_CRASH,
-      properties: ['one-token'],
-      violates: 'one-token',
-    },
-    'drop-changed-pages': {
-      kind: 'published',
-      description: 'Only proposed: at a fallback a node drops just the pages that changed since the image',
-      params: { ...PARTIAL_DROP, drop: 'changed' },
-      faults: { crashes: 0, losses: 1 },
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    repaired: {
-      kind: 'repaired',
-      description: 'As drop-changed-pages, but a node that is behind the image drops all its pages',
-      params: { ...PARTIAL_DROP, drop: 'changed-if-level', programs: 'all' },
-      faults: { crashes: 0, losses: 1 },
-    },
-    'keep-outdated-prefetch': {
-      kind: 'mutant',
-      description: 'A write set leaves a collected page alone',
-      params: { ...TWO_PAGES, programs: `r x w x, ${BOTH}` },
-      build: buildWith(KeepOutdatedPrefetch),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'snoop-without-time-check': {
-      kind: 'mutant',
-      description: 'The server collects page data with an old time',
-      params: SNOOPING,
-      faults: NO_CRASH,
-      build: buildWith(SnoopWithoutTimeCheck),
-      properties: ['commit-order'],
-      violates: 'commit-order',
-    },
-    'seal-with-missing-pages': {
-      kind: 'mutant',
-      description: 'An image is finished when the requests for its pages time out',
+      faults: CALM,
+    }),
+    'drop-changed-pages': finding('serializable', 'Only proposed (Diss §4.2): a fallback drops only changed pages', {
+      params: { programs: RIVALS, falseAlarms: 1, drop: 'changed' },
+      faults: ONE_LOSS,
+    }),
+    repaired: repaired('As drop-changed-pages, but a node that is behind the image drops all its pages', {
+      params: { falseAlarms: 1, drop: 'changed-if-level' },
+      faults: ONE_LOSS,
+    }),
+    'keep-outdated-prefetch': mutant(
+      { Server: KeepOutdatedPrefetch },
+      'serializable',
+      'No collected page is outdated',
+      {
+        params: { ...TWO_PAGES, programs: `r x w x, ${BOTH}` },
+      },
+    ),
+    'snoop-without-time-check': mutant(
+      { Server: SnoopWithoutTimeCheck },
+      'commit-order',
+      'The server collects page data with an old time. With one page, the image is stale but whole',
+      SNOOPING,
+    ),
+    'seal-with-missing-pages': mutant({ Server: SealWithMissingPages }, 'serializable', 'A timeout finishes an image', {
       params: { ...TWO_PAGES, programs: BOTH },
-      build: buildWith(SealWithMissingPages),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'keep-cache-on-fallback': {
-      kind: 'mutant',
-      description: 'A node keeps its pages over a fallback',
-      params: { ...TWO_PAGES, programs: `${BOTH}, r x r y` },
-      build: buildWith(PageServer, KeepCacheOnFallback),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'keep-collected-on-fallback': {
-      kind: 'mutant',
-      description: 'The server keeps the pages that it collected before a fallback',
-      params: { ...TWO_PAGES, programs: `${BOTH}, r x` },
-      build: buildWith(KeepCollectedOnFallback),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'database-durability': {
-      kind: 'beyond-assumptions',
-      description: 'Every commit is taken as a promise, as a database would give it',
-      params: { acid: true },
-      properties: ['every-commit-durable'],
-      violates: 'every-commit-durable',
-    },
-    'server-lost-for-good': {
-      kind: 'beyond-assumptions',
-      description: 'The page server stays down',
-      params: { restarts: 'only-nodes' },
-      properties: ['deadlock'],
-      violates: 'deadlock',
-    },
-  },
+    }),
+    'keep-cache-on-fallback': mutant(
+      { keepsPage: () => true },
+      'serializable',
+      'A node keeps its pages at a fallback',
+      {
+        params: { ...TWO_PAGES, programs: `${BOTH}, r x r y` },
+      },
+    ),
+    'keep-collected-on-fallback': mutant(
+      { Server: KeepCollectedOnFallback },
+      'serializable',
+      'The server keeps the pages that it collected before a fallback',
+      { params: { ...TWO_PAGES, programs: `${BOTH}, r x` } },
+    ),
+    'database-durability': beyond('every-commit-durable', 'Every commit is a promise', { params: { acid: true } }),
+    'server-lost-for-good': beyond('deadlock', 'The page server stays down', { params: { restarts: 'only-nodes' } }),
+  }),
 });

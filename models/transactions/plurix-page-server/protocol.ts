@@ -4,54 +4,19 @@ import {
   atomicity,
   durability,
   terminates,
-  type BuildContext,
   type Faults,
   type Property,
   type Protocol,
-  type Role,
 } from '../../../checker/index.js';
-import { witnessesOf } from '../../shared/witnesses.js';
-import { byKey, nodeIds } from '../../shared/registers.js';
-import { initialMember } from '../base/plurix/member.js';
-import { serializability } from '../base/plurix/observations.js';
-import { CLUSTER_PACKETS, clusterWorkload, handlers, memberRole, network, oneToken } from '../base/plurix/roles.js';
-import { isWaiting } from '../base/plurix/station.js';
+import { nodeIds, replicas, roleOf, sometimesIf, type ModelContext } from '../../../checker/kit/index.js';
+import { clusterOf, oneToken, serializability } from '../base/plurix/cluster.js';
 import type { Member } from '../base/plurix/types.js';
 import { standing } from './history.js';
-import { CoupledMember, ServedMember } from './member.js';
-import { outstanding, PageServer } from './server.js';
+import { keepsPage, ServedMember } from './member.js';
+import { PageServer } from './server.js';
 import { SERVER, type Params, type Server } from './types.js';
 
-function serverRole(rules: PageServer): Role<Server> {
-  const { images, prefetches, falseAlarms, restarts } = rules.params;
-  const optional = {
-    'begin an image': {
-      limit: images,
-      when: (node) => rules.mayBeginImage(node),
-      run: (node) => rules.beginImage(node),
-    },
-    prefetch: {
-      limit: prefetches,
-      when: (node) => node.state.wants !== 'page' && outstanding(node).length > 0,
-      run: (node) => rules.prefetch(node),
-    },
-    // Diss §2.2.7: a node is late for an alive request, or has asked for recovery without need.
-    'raise a false alarm': { limit: falseAlarms, run: (node) => rules.fallBack(node) },
-  } satisfies Role<Server>['actions'];
-  const allowed = Object.entries(optional).filter(([, { limit }]) => limit > 0);
-  return {
-    state: rules.initialState(),
-    disk: rules.initialDisk(),
-    on: handlers(rules, [...CLUSTER_PACKETS, 'RECOVER_REQUEST', ...(rules.params.coupled ? (['SAVE'] as const) : [])]),
-    actions: {
-      ...Object.fromEntries(allowed.map(([name, action]) => [name, { ...action, optional: true }])),
-      'time out': { idle: true, when: (node) => rules.isDue(node), run: (node) => rules.timeOut(node) },
-    },
-    restart: (node) => rules.fallBack(node),
-    done: ({ state }) => !isWaiting(state),
-    crashes: { recovery: restarts === 'only-nodes' ? 'never' : 'restart' },
-  };
-}
+export const RULES = { Server: PageServer, keepsPage };
 
 function claims(params: Params, faults: Faults): Record<string, Property> {
   const works = params.transactions > 0;
@@ -59,16 +24,15 @@ function claims(params: Params, faults: Faults): Record<string, Property> {
   const fallsBack = params.falseAlarms > 0 || (faults.crashes > 0 && params.restarts !== 'only-nodes');
   const isFenced = params.afterFallback === 'new-cluster-id';
   // With no fence, the cluster may pick an undone commit up again. That alone is not held against it.
-  const ordered = serializability(faults.crashes === 0, (history) =>
-    standing(history, isFenced ? 'abort' : 'start-commit'),
-  );
+  const undoneAs = isFenced ? 'abort' : 'start-commit';
+  const ordered = serializability(faults.crashes, (history) => standing(history, undoneAs));
   return {
     ...(isFenced ? ordered : { serializable: ordered.serializable }),
     'one-token': oneToken([...nodeIds(params.nodes), SERVER]),
     // A node that has given up asks for recovery again and again, so a stall can be a loop and not a deadlock.
     progress: terminates(),
     ...(params.acid && { atomic: atomicity(), 'every-commit-durable': durability() }),
-    ...witnessesOf({
+    ...sometimesIf({
       image: saves,
       'collected-early':
         works && (params.prefetches > 0 || (params.snoop && params.transactions > 1 && params.nodes > 1)),
@@ -83,24 +47,19 @@ function claims(params: Params, faults: Faults): Record<string, Property> {
   };
 }
 
-export function buildWith(ServerRules = PageServer, NodeRules = ServedMember) {
-  return (params: Params, { faults }: BuildContext): Protocol<Member> => {
-    // Diss §2.2.6: no page is exclusive when commits are coupled.
-    const rules = params.coupled ? new CoupledMember({ ...params, localCommit: false }) : new NodeRules(params);
-    const member = memberRole(
-      rules,
-      initialMember(false, []),
-      [...CLUSTER_PACKETS, 'RECOVER_ORDER'],
-      // Recover requests to a dead server would go on for ever, and change nothing.
-      (node) => !rules.hasGivenUp(node) || node.isUp(SERVER),
-    );
-    const recovery = params.restarts === 'only-server' ? 'never' : 'restart';
-    const role: Role<Member> = { ...member, crashes: { ...member.crashes, recovery } };
-    const stations = { ...byKey(nodeIds(params.nodes), () => role), [SERVER]: serverRole(new ServerRules(params)) };
-    return {
-      ...network(stations, params, faults),
-      workload: { ...clusterWorkload(params), interchangeable: true },
-      properties: claims(params, faults),
-    };
-  };
+export function build(params: Params, context: ModelContext<typeof RULES>): Protocol<Member> {
+  const { rules, faults } = context;
+  const { restarts, coupled, localCommit } = params;
+  // Diss §2.2.6: no page is exclusive when commits are coupled.
+  const member = roleOf<Member>(
+    new ServedMember({ ...params, localCommit: localCommit && !coupled }, rules.keepsPage),
+    {
+      crashes: { points: 'steps', recovery: restarts === 'only-server' ? 'never' : 'restart' },
+    },
+  );
+  const server = roleOf<Server>(new rules.Server(params), {
+    crashes: { recovery: restarts === 'only-nodes' ? 'never' : 'restart' },
+  });
+  const cluster = clusterOf({ ...replicas(params.nodes, member), [SERVER]: server }, params, context);
+  return { ...cluster, workload: { ...cluster.workload!, interchangeable: true }, properties: claims(params, faults) };
 }

@@ -1,160 +1,130 @@
-// The commit protocol of Plurix, without its page server. `../plurix/types.ts` names the sources.
+// The commit protocol of Plurix, without its page server. `base/plurix/types.ts` names the sources.
 
-import { defineProtocol } from '../../../checker/index.js';
-import { CORE_CHOICES } from '../base/plurix/roles.js';
-import type { Member } from '../base/plurix/types.js';
+import { assertion, cost, type Property, type Role } from '../../../checker/index.js';
+import { byKey, defineModel, keyNames, nodeIds, param, roleOf, sometimesIf } from '../../../checker/kit/index.js';
+import { clusterOf, oneToken, serializability } from '../base/plurix/cluster.js';
+import { initialMember, MemberRules } from '../base/plurix/member.js';
+import { CORE_PARAMS, UNSERVED_PARAMS, type Member } from '../base/plurix/types.js';
 import { AcceptStalePage, NoConflictAbort, NoTokenResend, ServeWorkingCopy, TokenSkipsTimeCheck } from './mutants.js';
-import { buildWith } from './protocol.js';
-import { TokenCommit, type Params } from './rules.js';
 
-const SMALL: Partial<Params> = { pages: 1, scatter: false };
-const THREE_NODES: Partial<Params> = { ...SMALL, nodes: 3, links: 'fifo' };
+/**
+ * TCC §2.2, §3.2, for a node that works alone: a broadcast for each frame, and a broadcast and a reply for each missing
+ * page and for the token. An abort, a local commit and an acknowledgement cost nothing.
+ */
+function loneCost(holder: string, owners: Record<string, string>): Property {
+  return cost<Member>({
+    messages: true,
+    atMost({ nodes }) {
+      const busy = nodes.filter(({ disk }) => disk.position > 0);
+      if (busy.length !== 1) return Infinity;
+      const [{ id, state }] = busy;
+      const fetched = Object.keys(state.pages).filter((page) => owners[page] !== id).length;
+      const tokens = state.hasToken && id !== holder ? 1 : 0;
+      return (nodes.length - 1) * state.now + nodes.length * (fetched + tokens);
+    },
+  });
+}
 
-export default defineProtocol<Params, Member>({
+const SMALL = { pages: 1, scatter: false };
+const THREE_NODES = { ...SMALL, nodes: 3, links: 'fifo' } as const;
+
+export default defineModel({
   name: 'plurix-token-commit',
   description: 'Optimistic transactions with a commit token; logical time exposes the write sets that a node missed',
   params: {
-    nodes: 2,
-    pages: 2,
-    transactions: 2,
-    length: 2,
-    programs: 'all',
-    scatter: true,
-    links: 'unordered',
-    retries: 3,
-    history: 256,
-    historyOf: 'all',
-    grantee: 'random-value',
-    forgetGrantee: true,
-    localCommit: false,
-    fragments: 'none',
-    mayReset: false,
+    ...CORE_PARAMS,
+    nodes: { ...CORE_PARAMS.nodes, min: 2 },
+    scatter: param(true, 'Each page may start at any node, and not only with the token'),
+    ...UNSERVED_PARAMS,
   },
-  choices: { ...CORE_CHOICES, fragments: ['none', 'time-per-packet', 'first-and-last'] },
-  minimums: { nodes: 2, pages: 1, length: 1 },
-  shrinks: ['nodes', 'pages'],
+  defaults: { length: 2 },
   faults: { losses: 1 },
-  build: buildWith(TokenCommit),
-  variants: {
-    published: { kind: 'published' },
-    'three-nodes': {
-      kind: 'published',
-      description: 'A third node, on links that keep their order',
-      params: THREE_NODES,
-    },
-    'early-timeout': {
-      kind: 'published',
-      description: 'A packet comes twice, as when a timer expires too early',
+  rules: MemberRules,
+  build(params, context) {
+    const { faults, place, programs, rules: Rules } = context;
+    const { transactions, links } = params;
+    const [ids, pages] = [nodeIds(params.nodes), keyNames(params.pages)];
+    const holder = place.node('token', ids);
+    const owners = byKey(pages, (page) => (params.scatter ? place.node(`owner of ${page}`, ids) : holder));
+    const member = (id: string): Role<Member> => {
+      const owned = pages.filter((page) => owners[page] === id);
+      return roleOf<Member>(new Rules(params), { state: initialMember(id === holder, owned) });
+    };
+    const isCalm = links === 'fifo' && params.fragments === 'none' && Object.values(faults).every((n) => n === 0);
+    return {
+      ...clusterOf(byKey(ids, member), params, context),
+      properties: {
+        ...serializability(faults.crashes),
+        'one-token': oneToken(ids),
+        ...(!params.mayReset && { 'no-reset': assertion() }),
+        ...(isCalm && { 'lone-cost': loneCost(holder, owners) }),
+        ...sometimesIf({
+          conflict: transactions > 1 && !programs,
+          'caught-up': transactions > 1 && params.history > 0 && (links === 'unordered' || faults.losses > 0),
+          'grant-repeated': transactions > 0 && params.retries > 0 && faults.losses > 0,
+          'local-write': transactions > 1 && params.localCommit,
+          'commit-after-reboot': transactions > 0 && faults.crashes > 0,
+        }),
+      },
+    };
+  },
+  variants: ({ published, finding, beyond, mutant }) => ({
+    published: published('As the papers give it'),
+    'three-nodes': published('A third node, on links that keep their order', { params: THREE_NODES }),
+    'early-timeout': published('A packet comes twice, as when a timer expires too early', {
       params: SMALL,
       faults: { duplicates: 1 },
-    },
-    'own-history': {
-      kind: 'published',
-      description: 'A node keeps only the write sets that it sent (TCC, Diss)',
+    }),
+    'own-history': published('A node keeps only the write sets that it sent (TCC, Diss)', {
       params: { ...THREE_NODES, historyOf: 'own' },
-    },
-    'time-per-packet': {
-      kind: 'published',
-      description: 'Each packet of a write set advances the time (FT)',
+    }),
+    'time-per-packet': published('Each packet of a write set advances the time (FT §4.1)', {
       params: { scatter: false, fragments: 'time-per-packet' },
-    },
-    'first-and-last': {
-      kind: 'published',
-      description: 'The first and the last packet of a write set advance the time (TCC, Diss)',
+    }),
+    'first-and-last': published('The first and the last packet of a write set advance the time (TCC §3.1, Diss)', {
       params: { scatter: false, fragments: 'first-and-last' },
-    },
-    'local-commit': {
-      kind: 'published',
-      description: 'Only proposed: a transaction that writes only exclusive pages commits in silence',
+    }),
+    'local-commit': published('Only proposed (Diss §2.2.6): a write to exclusive pages commits in silence', {
       params: { scatter: false, localCommit: true },
-    },
-    calm: {
-      kind: 'published',
-      description: 'No packet is lost or overtaken, so the costs of the papers apply',
+    }),
+    calm: published('No packet is lost or overtaken, so the costs of the papers apply', {
       params: { links: 'fifo' },
       faults: { losses: 0 },
-    },
-    partition: {
-      kind: 'published',
-      description: 'A partition drops packets until it heals',
+    }),
+    partition: published('A partition drops packets and heals', {
       params: SMALL,
       faults: { losses: 0, partitions: 1 },
-    },
-    reboot: {
-      kind: 'published',
-      description: 'A node crashes and joins again; what it took with it may call for a reset',
+    }),
+    reboot: published('A node crashes and joins again; what it took with it may call for a reset', {
       params: { ...SMALL, mayReset: true },
       faults: { crashes: 1 },
-    },
-    'grantee-kept': {
-      kind: 'published',
-      description: 'A node remembers whom it gave the token until it has the token again',
+    }),
+    'grantee-kept': finding('serializable', 'A node remembers whom it gave the token until it has the token again', {
       params: { ...THREE_NODES, programs: ' | r x w x, r x w x | r x w x', forgetGrantee: false },
       faults: { losses: 0 },
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'grantee-by-address': {
-      kind: 'published',
-      description: 'The grantee is known by its hardware address, which outlives a reboot',
-      params: {
-        ...THREE_NODES,
-        history: 0,
-        retries: 0,
-        mayReset: true,
-        programs: ' | r x, r x | r x',
-        grantee: 'address',
+    }),
+    'grantee-by-address': finding(
+      'one-token',
+      'The grantee is known by its hardware address, which outlives a reboot',
+      {
+        params: { ...THREE_NODES, history: 0, retries: 0, mayReset: true, grantee: 'address' },
+        program: ' | r x, r x | r x',
+        faults: { crashes: 1 },
       },
-      faults: { crashes: 1 },
-      properties: ['one-token'],
-      violates: 'one-token',
-    },
-    'no-conflict-abort': {
-      kind: 'mutant',
-      description: 'A write set invalidates pages but aborts nothing',
-      build: buildWith(NoConflictAbort),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'token-skips-time-check': {
-      kind: 'mutant',
-      description: 'Token packets are handled whatever their time',
-      build: buildWith(TokenSkipsTimeCheck),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'accept-stale-page': {
-      kind: 'mutant',
-      description: 'Page data with an old time is installed',
-      build: buildWith(AcceptStalePage),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'serve-working-copy': {
-      kind: 'mutant',
-      description: 'The owner answers with the value of its running transaction',
-      build: buildWith(ServeWorkingCopy),
-      properties: ['serializable'],
-      violates: 'serializable',
-    },
-    'no-token-resend': {
-      kind: 'mutant',
-      description: 'A lost grant is not repeated',
-      build: buildWith(NoTokenResend),
-      violates: 'no-reset',
-    },
-    'history-overrun': {
-      kind: 'beyond-assumptions',
-      description: 'A node misses a write set that every buffer has since overwritten',
+    ),
+    'no-conflict-abort': mutant(NoConflictAbort, 'serializable', 'A write set invalidates pages but aborts nothing'),
+    'token-skips-time-check': mutant(TokenSkipsTimeCheck, 'serializable', 'Token packets pass whatever their time'),
+    'accept-stale-page': mutant(AcceptStalePage, 'serializable', 'Page data with an old time is installed'),
+    'serve-working-copy': mutant(ServeWorkingCopy, 'serializable', 'The owner serves its uncommitted value'),
+    'no-token-resend': mutant(NoTokenResend, 'no-reset', 'A lost grant is not repeated', { properties: undefined }),
+    'history-overrun': beyond('no-reset', 'A node misses a write set that every buffer has since overwritten', {
       params: { ...SMALL, transactions: 3, history: 1 },
-      violates: 'no-reset',
-    },
-    'crash-without-page-server': {
-      kind: 'beyond-assumptions',
-      description: 'A node takes a page or the token with it',
+      properties: undefined,
+    }),
+    'crash-without-page-server': beyond('no-reset', 'A node crashes, and takes a page or the token with it', {
       params: SMALL,
       faults: { crashes: 1, losses: 0 },
-      violates: 'no-reset',
-    },
-  },
+      properties: undefined,
+    }),
+  }),
 });

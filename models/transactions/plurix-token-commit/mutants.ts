@@ -1,31 +1,32 @@
-import type { MemberNode, Packet } from '../base/plurix/types.js';
-import { TokenCommit } from './rules.js';
+import type { Node } from '../../../checker/index.js';
+import { MemberRules } from '../base/plurix/member.js';
+import type { Member, Packet } from '../base/plurix/types.js';
 
-export class NoConflictAbort extends TokenCommit {
+export class NoConflictAbort extends MemberRules {
   protected override conflicts(): boolean {
     return false;
   }
 }
 
-export class TokenSkipsTimeCheck extends TokenCommit {
-  protected override validate(node: MemberNode, packet: Packet, from: string): boolean {
-    return packet.type === 'TOKEN_REQUEST' || packet.type === 'TOKEN_GRANT' || super.validate(node, packet, from);
+export class TokenSkipsTimeCheck extends MemberRules {
+  protected override validate(node: Node<Member>, packet: Packet): boolean {
+    return packet.type === 'TOKEN_REQUEST' || packet.type === 'TOKEN_GRANT' || super.validate(node, packet);
   }
 }
 
-export class AcceptStalePage extends TokenCommit {
-  protected override validate(node: MemberNode, packet: Packet, from: string): boolean {
-    return (packet.type === 'PAGE_DATA' && packet.t < node.state.now) || super.validate(node, packet, from);
+export class AcceptStalePage extends MemberRules {
+  protected override validate(node: Node<Member>, packet: Packet): boolean {
+    return (packet.type === 'PAGE_DATA' && packet.t < node.state.now) || super.validate(node, packet);
   }
 }
 
-export class ServeWorkingCopy extends TokenCommit {
-  protected override valueToServe(node: MemberNode, page: string): number {
+export class ServeWorkingCopy extends MemberRules {
+  protected override valueToServe(node: Node<Member>, page: string): number {
     return this.written(node)[page] ?? super.valueToServe(node, page);
   }
 }
 
-export class NoTokenResend extends TokenCommit {
+export class NoTokenResend extends MemberRules {
   protected override isGrantee(): boolean {
     return false;
   }

@@ -1,11 +1,10 @@
 // The Disk Manager and the External Memory Manager: coherence, the fetching of queues, and write-ahead (§4.2.5, §5.2).
 
-import { copy, type Node, type Role } from '../../../checker/index.js';
-import { serverIds } from '../base/camelot/server.js';
-import { isAborting } from '../base/camelot/transaction-manager.js';
-import { append, assertInOrder, beforeImages, force, isCommitted, recoverPage } from './log.js';
-import { nodeOf } from './types.js';
-import type { AfterDrain, Home, Page, PageRequest, Params, QueueEntry, WriteBack } from './types.js';
+import { copy, type Node } from '../../../checker/index.js';
+import { ask, type Handlers } from '../../../checker/kit/index.js';
+import { append, beforeImages, force, isCommitted, modifications, recoverPage } from './log.js';
+import { usingNodes } from './types.js';
+import type { AfterDrain, Home, Page, PageRequest, Params, QueueEntry, ToDiskManager, WriteBack } from './types.js';
 
 /** The Transaction and Recovery Managers, as the Disk Manager calls them. */
 export interface Clients {
@@ -15,12 +14,15 @@ export interface Clients {
 }
 
 export class DiskManager {
+  /** §4.2.5, §4.3: without its records a page may be neither written nor passed on, so it is rebuilt from the log. */
+  protected dropsUndrainedPage = true;
+
   constructor(
     protected readonly params: Params,
     private readonly clients: Clients,
   ) {}
 
-  handlers(): Role<Home>['on'] {
+  handlers(): Handlers<Home, ToDiskManager['type']> {
     return {
       PAGE_REQUEST: (node, { mode }, from) => this.request(node, { by: 'kernel', node: from, mode }),
       PAGE_OUT: (node, { written }, from) => this.pageOut(node, from, written),
@@ -39,10 +41,6 @@ export class DiskManager {
     };
   }
 
-  get nodes(): string[] {
-    return [...new Set(serverIds(this.params).map((server) => nodeOf(server, this.params)))];
-  }
-
   request(node: Node<Home>, request: PageRequest): void {
     node.state.requests.push(request);
     this.serve(node);
@@ -50,9 +48,8 @@ export class DiskManager {
 
   /** §5.2.4.1: fetches the queues of those of the nodes that are not known to be dead. */
   drain(node: Node<Home>, from: readonly string[], job: AfterDrain): void {
-    const awaited = new Set(from.filter((id) => !node.state.deadNodes.has(id)));
-    node.broadcast({ type: 'GET_QUEUE' }, awaited);
-    node.state.drains.push({ ...job, awaited });
+    const live = from.filter((id) => !node.state.deadNodes.has(id));
+    node.state.drains.push({ ...job, awaited: ask(node, { type: 'GET_QUEUE' }, live) });
     this.finishDrains(node);
   }
 
@@ -60,7 +57,10 @@ export class DiskManager {
   spool(node: Node<Home>, from: string, entries: readonly QueueEntry[]): void {
     for (const entry of entries) {
       if (entry.kind === 'modify') {
-        assertInOrder(node, entry);
+        // No value is written twice, so a record that has this one's value for its old value is of a later store.
+        const { key, value } = entry;
+        const isLate = modifications(node.disk.log).some((record) => record.key === key && record.old === value);
+        node.assert('log-order', !isLate, `The record of ${key}=${value} enters the log after that of a later store.`);
         append(node, { ...entry, node: from });
       }
       if (!this.params.indivisibleModify) node.state.pins += entry.kind === 'pin' ? 1 : -1;
@@ -78,7 +78,7 @@ export class DiskManager {
     // A failed drain stays in line, so that the answers of the other nodes are not taken for those to a later one.
     const failed = state.drains.filter(({ awaited }) => awaited.delete(dead));
     for (const job of failed)
-      if (job.then === 'page-out' && job.from === dead && this.dropsUndrainedPage()) job.page = null;
+      if (job.then === 'page-out' && job.from === dead && this.dropsUndrainedPage) job.page = null;
     for (const job of failed) if (job.then === 'commit') this.clients.drained(node, job, false);
     if (state.writer === dead && rebuildFrom !== 'none') {
       state.writer = null;
@@ -93,14 +93,11 @@ export class DiskManager {
   /** §3.1.2.2, §3.1.3. The record of the write comes after the write, and is not forced. */
   writePage(node: Node<Home>, page: Page): void {
     this.forceForPage(node);
-    const stable = node.disk.log.slice(0, node.disk.log.length - node.state.unforced);
+    const stable = modifications(node.disk.log.slice(0, node.disk.log.length - node.state.unforced));
     for (const [key, value] of Object.entries(page)) {
-      const isLogged = value === 0 || stable.some((it) => it.kind === 'modify' && it.key === key && it.value === value);
-      node.assert(
-        'write-ahead',
-        isLogged,
-        `${key}=${value} is written to disk, but its record is not in the stable log.`,
-      );
+      const isLogged = value === 0 || stable.some((record) => record.key === key && record.value === value);
+      const reason = `${key}=${value} is written to disk, but its record is not in the stable log.`;
+      node.assert('write-ahead', isLogged, reason);
     }
     if (this.params.tornPages) {
       node.buffer('page', page);
@@ -111,18 +108,13 @@ export class DiskManager {
     node.state.held = null;
   }
 
-  /** §4.2.5, §4.3: without its records a page may be neither written nor passed on, so it is rebuilt from the log. */
-  protected dropsUndrainedPage(): boolean {
-    return true;
-  }
-
   protected forceForPage(node: Node<Home>): void {
     force(node);
   }
 
   /** §5.2.4.4, §4.4. */
   protected queuesForPageOut(from: string): string[] {
-    return this.params.drain === 'all' ? this.nodes : [from];
+    return this.params.drain === 'all' ? usingNodes(this.params) : [from];
   }
 
   private pageOut(node: Node<Home>, from: string, { page, entries }: WriteBack): void {
@@ -157,8 +149,8 @@ export class DiskManager {
   private rebuild(node: Node<Home>, only?: string): Page {
     const { log, page } = node.disk;
     const { transactions, held } = node.state;
-    const stands = (tid: string): boolean =>
-      transactions[tid] ? !isAborting(transactions[tid]) : isCommitted(log, tid);
+    const isAborting = (tid: string): boolean => ['suspending', 'undoing'].includes(transactions[tid].phase);
+    const stands = (tid: string): boolean => (transactions[tid] ? !isAborting(tid) : isCommitted(log, tid));
     return recoverPage(log, held ?? page, { stands, undoNewest: true, only });
   }
 

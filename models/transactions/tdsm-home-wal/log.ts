@@ -3,22 +3,18 @@
 import type { Node } from '../../../checker/index.js';
 import type { Home, LogRecord, Modification, Page } from './types.js';
 
-export function append(node: Node<Home>, ...records: LogRecord[]): void {
-  for (const record of records) {
-    node.buffer('log', [...node.disk.log, record]);
-    node.state.unforced++;
-  }
-}
-
-/** §5.2.4.1. No value is written twice, so a record that has this one's value for its old value is of a later store. */
-export function assertInOrder(node: Node<Home>, { key, value }: Modification): void {
-  const isLate = node.disk.log.some((record) => record.kind === 'modify' && record.key === key && record.old === value);
-  node.assert('log-order', !isLate, `The record of ${key}=${value} enters the log after that of a later store.`);
+export function append(node: Node<Home>, record: LogRecord): void {
+  node.buffer('log', [...node.disk.log, record]);
+  node.state.unforced++;
 }
 
 export function force(node: Node<Home>): void {
   if (node.state.unforced > 0) node.sync();
   node.state.unforced = 0;
+}
+
+export function modifications(log: readonly LogRecord[]): Modification[] {
+  return log.filter((record) => record.kind === 'modify');
 }
 
 export function isCommitted(log: readonly LogRecord[], tid: string): boolean {
@@ -27,13 +23,11 @@ export function isCommitted(log: readonly LogRecord[], tid: string): boolean {
 
 /** §5.3.1: the old values that undo a transaction. It is read backwards, so the oldest record of an object wins. */
 export function beforeImages(log: readonly LogRecord[], tid: string): Page {
-  const values: Page = {};
-  for (const record of [...log].reverse())
-    if (record.kind === 'modify' && record.tid === tid) values[record.key] = record.old;
-  return values;
+  const own = modifications(log).filter((record) => record.tid === tid);
+  return Object.fromEntries(own.toReversed().map(({ key, old }) => [key, old]));
 }
 
-export interface Scan {
+interface Scan {
   /** Whether a transaction's changes are to stay. */
   stands(tid: string): boolean;
   /** Whether to undo changes that, by the log, never reached the disk. */
@@ -47,7 +41,7 @@ export function recoverPage(log: readonly LogRecord[], from: Page, scan: Scan): 
   const page = { ...from };
   const settled = new Set<string>();
   let onDisk = false;
-  for (const record of [...log].reverse()) {
+  for (const record of log.toReversed()) {
     if (record.kind === 'checkpoint') break;
     if (record.kind === 'page-written') onDisk = true;
     if (record.kind !== 'modify' || settled.has(record.key) || record.node !== (scan.only ?? record.node)) continue;

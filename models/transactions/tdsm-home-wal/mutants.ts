@@ -12,15 +12,12 @@ export class NoDrainOnPageOut extends DiskManager {
 }
 
 export class KeepsUndrainedPage extends DiskManager {
-  protected override dropsUndrainedPage(): boolean {
-    return false;
-  }
+  protected override dropsUndrainedPage = false;
 }
 
 export class NoForceBeforePageWrite extends DiskManager {
-  protected override forceForPage(): void {
-    // The records stay in the tail of the log.
-  }
+  /** The records stay in the tail of the log. */
+  protected override forceForPage(): void {}
 }
 
 export class NoDrainOnCommit extends HomeRules {

@@ -1,37 +1,30 @@
-import type { CoreMessage, CoreParams, LockTable, Mode, Server, TransactionTable } from '../base/camelot/types.js';
+import { param, type ParamsOf } from '../../../checker/kit/index.js';
+import type { LockTable } from '../base/camelot/lock-manager.js';
+import { serverIds } from '../base/camelot/server.js';
+import type { TransactionTable } from '../base/camelot/transaction-manager.js';
+import { CORE_PARAMS, type CoreMessage, type Mode, type Server, type ToServer } from '../base/camelot/types.js';
 
-export interface Params extends CoreParams {
-  /** Whether all servers run on one using node, or each on its own. */
-  sameNode: boolean;
-  /** How often each kernel may write the page back of its own accord. */
-  evictions: number;
-  crashing: 'any' | 'home' | 'nodes' | 'servers';
-  /** Whose queues a page-out fetches: §5.2.4.4 or §4.4. */
-  drain: 'all' | 'sender';
-  /** Whose records rebuild the page of a dead node. §7.4.1 proposes `failed-node`; the prototype has `none`. */
-  rebuildFrom: 'all' | 'failed-node' | 'none';
-  /** Whether segment recovery also undoes what is newer than the last record of a page write (§7.4.1). */
-  undoNewest: boolean;
-  /** A repair: a store and its log request are one step. */
-  indivisibleModify: boolean;
-  /** A repair: the servers of a node share one queue. */
-  sharedQueue: boolean;
-  /** The proposals of §7.3.1. `omit-page` includes `piggyback-log`. */
-  proposal: 'none' | 'piggyback-log' | 'omit-page' | 'no-write-on-migrate';
-  /** Whether a crash may leave some objects of a page written and others not. */
-  tornPages: boolean;
-}
+const PROPOSALS = ['none', 'piggyback-log', 'omit-page', 'no-write-on-migrate'] as const;
+
+export const PARAMS = {
+  ...CORE_PARAMS,
+  sameNode: param(false, 'All servers run on one using node, and not each on its own'),
+  evictions: param(0, 'How often each kernel may write the page back of its own accord'),
+  crashing: param('any', 'What may crash', ['any', 'home', 'nodes', 'servers']),
+  drain: param('all', 'Whose queues a page-out fetches: §5.2.4.4 or §4.4', ['all', 'sender']),
+  rebuildFrom: param('all', "Whose records rebuild a dead node's page (§7.4.1)", ['all', 'failed-node', 'none']),
+  undoNewest: param(true, 'Segment recovery also undoes what is newer than the last record of a page write (§7.4.1)'),
+  indivisibleModify: param(false, 'A repair: a store and its log request are one step'),
+  sharedQueue: param(false, 'A repair: the servers of a node share one queue'),
+  proposal: param('none', 'A proposal of §7.3.1; `omit-page` includes `piggyback-log`', PROPOSALS),
+  tornPages: param(false, 'A crash may leave some objects of a page written and others not'),
+};
+export type Params = ParamsOf<typeof PARAMS>;
 
 /** The segment is one page, which holds every object. */
 export type Page = Record<string, number>;
 
-export interface Modification {
-  kind: 'modify';
-  tid: string;
-  key: string;
-  old: number;
-  value: number;
-}
+export type Modification = { kind: 'modify'; tid: string; key: string; old: number; value: number };
 
 /** §3.1.2.2: what a server puts in its shared memory queue. */
 export type QueueEntry = { kind: 'pin' } | Modification;
@@ -41,29 +34,24 @@ export type LogRecord =
   | { kind: 'commit' | 'abort'; tid: string }
   | { kind: 'page-written' | 'checkpoint' };
 
-export type Message =
-  | CoreMessage
+/** As built, the page alone. The proposals of §7.3.1 add the queue, and then leave the page out. */
+export type WriteBack = { page: Page | null; entries: QueueEntry[] | null };
+
+export type ToKernel =
+  { type: 'PAGE_DATA'; mode: Mode; page: Page } | { type: 'FLUSH'; keepRead: boolean } | { type: 'GET_QUEUE' };
+export type ToDiskManager =
   | { type: 'PAGE_REQUEST'; mode: Mode }
-  | { type: 'PAGE_DATA'; mode: Mode; page: Page }
-  | { type: 'FLUSH'; keepRead: boolean }
   | { type: 'FLUSHED'; keepsRead: boolean; written: WriteBack | null }
   | { type: 'PAGE_OUT'; written: WriteBack }
-  | { type: 'GET_QUEUE' }
-  | { type: 'QUEUE'; entries: QueueEntry[] }
+  | { type: 'QUEUE'; entries: QueueEntry[] };
+export type ToHome =
+  | Exclude<CoreMessage, ToServer>
+  | ToDiskManager
   | { type: 'VOTED_WITH_QUEUE'; tid: string; server: string; entries: QueueEntry[] }
-  | { type: 'RESTORE'; tid: string; values: Page }
   | { type: 'RESTORED'; tid: string };
+export type Message = CoreMessage | ToKernel | ToHome | { type: 'RESTORE'; tid: string; values: Page };
 
-/** As built, the page alone. The proposals of §7.3.1 add the queue, and then leave the page out. */
-export interface WriteBack {
-  page: Page | null;
-  entries: QueueEntry[] | null;
-}
-
-export interface Faulter {
-  server: string;
-  tid: string;
-}
+export type Faulter = { server: string; tid: string };
 
 /** A using node's kernel and Remote Execution Manager. They outlive a crash of a server. */
 export interface Kernel {
@@ -122,4 +110,8 @@ export interface Home {
 
 export function nodeOf(server: string, { sameNode }: Params): string {
   return sameNode ? 'N1' : server.replace('S', 'N');
+}
+
+export function usingNodes(params: Params): string[] {
+  return [...new Set(serverIds(params).map((server) => nodeOf(server, params)))];
 }

@@ -1,7 +1,8 @@
 // The lock library in a server (§4.2.6, §5.1).
 
+import type { Host, HostView } from '../hosts.js';
 import { conflict, covers, stronger } from './types.js';
-import type { Claim, CoreParams, LocalLock, Mode, Right, ServerNode, ServerView } from './types.js';
+import type { Claim, CoreParams, LocalLock, Mode, Right, Server } from './types.js';
 
 export class LockCache {
   constructor(
@@ -18,7 +19,7 @@ export class LockCache {
   }
 
   /** Whether the transaction now holds the lock. If not, the manager has been asked. */
-  acquire(node: ServerNode, key: string, claim: Claim): boolean {
+  acquire(node: Host<Server>, key: string, claim: Claim): boolean {
     const lock = node.state.locks[key];
     const route = this.route(lock, claim);
     if (route === 'cache') this.hold(lock, claim, false);
@@ -26,13 +27,13 @@ export class LockCache {
     return route === 'held' || route === 'cache';
   }
 
-  ask(node: ServerNode, key: string, { tid, mode }: Claim): void {
+  ask(node: Host<Server>, key: string, { tid, mode }: Claim): void {
     node.state.locks[key].request = { tid, mode, port: this.managerPort?.(node) ?? 0 };
     node.send(this.manager, { type: 'LOCK', key, tid, mode });
   }
 
   /** §B.6. The transaction may have been aborted while it waited. */
-  granted(node: ServerNode, key: string, claim: Claim, cacheable: boolean): void {
+  granted(node: Host<Server>, { key, cacheable, ...claim }: Claim & { key: string; cacheable: boolean }): void {
     const lock = node.state.locks[key];
     lock.request = null;
     if (cacheable) lock.cached = stronger(lock.cached, claim.mode);
@@ -41,13 +42,13 @@ export class LockCache {
   }
 
   /** §B.10: both of the manager's calls wait for the holders that are in the way. */
-  recall(node: ServerNode, key: string, { tid, mode }: Claim): void {
+  recall(node: Host<Server>, { key, tid, mode }: Claim & { key: string }): void {
     node.state.locks[key].recall = { tid, mode };
     this.answerRecall(node, key);
   }
 
   /** §5.1: a cached lock stays in silence. §B.10: the answer to an open call stands for an unlock. */
-  release(node: ServerNode, tid: string): void {
+  release(node: Host<Server>, tid: string): void {
     for (const [key, lock] of Object.entries(node.state.locks)) {
       if (lock.holders[tid]?.listed && !lock.recall) node.send(this.manager, { type: 'UNLOCK', key, tid });
       delete lock.holders[tid];
@@ -55,30 +56,20 @@ export class LockCache {
     }
   }
 
-  idleLocks({ state }: ServerView): string[] {
+  idleLocks({ state }: HostView<Server>): string[] {
     return Object.entries(state.locks)
       .filter(([, lock]) => lock.cached && !lock.request && Object.keys(lock.holders).length === 0)
       .map(([key]) => key);
   }
 
   /** §4.2.6. */
-  uncache(node: ServerNode, key: string): void {
+  uncache(node: Host<Server>, key: string): void {
     node.state.locks[key].cached = null;
     node.send(this.manager, { type: 'UNLOCK', key, tid: null });
   }
 
-  /** §5.1.5, §B.10. The calls of the manager that crashed need no answer. */
-  sendInfo(node: ServerNode): void {
-    const rights: Record<string, Right> = {};
-    for (const [key, lock] of Object.entries(node.state.locks)) {
-      lock.recall = null;
-      rights[key] = this.report(lock);
-    }
-    node.send(this.manager, { type: 'LOCK_INFO', rights });
-  }
-
   /** Needed only where the manager can restart without the server. */
-  protected managerPort?(node: ServerView): number;
+  protected managerPort?(node: HostView<Server>): number;
 
   protected mayGrant(lock: LocalLock, mode: Mode): boolean {
     return covers(lock.cached, mode);
@@ -98,7 +89,7 @@ export class LockCache {
   }
 
   /** §5.1.2, §B.10. Under `first`, a server that shares the lock with the caller grants it and keeps the right. */
-  private answerRecall(node: ServerNode, key: string): void {
+  private answerRecall(node: Host<Server>, key: string): void {
     const lock = node.state.locks[key];
     const { recall } = lock;
     if (!recall || this.delaysRecall(lock, recall)) return;
@@ -111,7 +102,7 @@ export class LockCache {
     node.send(this.manager, { type: 'RELEASED', key, right: this.report(lock) });
   }
 
-  private report(lock: LocalLock): Right {
+  protected report(lock: LocalLock): Right {
     const holders: Right['holders'] = {};
     for (const [tid, holder] of Object.entries(lock.holders)) {
       holder.listed = !covers(lock.cached, holder.mode);

@@ -1,39 +1,57 @@
 // The Lock Manager's table, and how it grants and recalls locks (§4.2.6, §5.1).
 
 import { copy } from '../../../../checker/index.js';
-import { byKey } from '../../../shared/registers.js';
+import { byKey, keyNames } from '../../../../checker/kit/index.js';
+import type { Host, HostHandlers } from '../hosts.js';
 import { conflict, stronger } from './types.js';
-import type { CoreParams, Handlers, LockTable, LockTableNode, ManagedLock, Right } from './types.js';
+import type { Claim, CoreMessage, CoreParams, Right, ToLockManager } from './types.js';
 
-type Request = ManagedLock['waiting'][number];
+export type Request = Claim & { server: string };
 
-export function emptyLockTable(keys: readonly string[]): LockTable['state'] {
-  return { locks: byKey(keys, () => ({ rights: {}, waiting: [], called: null })), unheard: new Set() };
+/** §5.1.5: a lock record of the manager. It serves one request at a time, the first of `waiting`. */
+interface ManagedLock {
+  rights: Record<string, Right>;
+  waiting: Request[];
+  /** The servers that have still to answer, or null if none has been called for this request. */
+  called: Set<string> | null;
+}
+
+export interface LockTable {
+  /** `unheard` are the servers that a restarted manager has still to hear of. */
+  state: { locks: Record<string, ManagedLock>; unheard: Set<string> };
+  message: CoreMessage;
 }
 
 export class LockManager {
   constructor(protected readonly params: CoreParams) {}
 
-  handlers(): Handlers<LockTableNode> {
+  initialState(): LockTable['state'] {
+    const locks = byKey(keyNames(this.params.objects), () => ({ rights: {}, waiting: [], called: null }));
+    return { locks, unheard: new Set() };
+  }
+
+  handlers(): HostHandlers<LockTable, ToLockManager> {
     return {
       LOCK: (node, { key, tid, mode }, server) => this.request(node, key, { tid, mode, server }),
-      UNLOCK: (node, { key, tid }, server) => this.unlock(node.state.locks[key], server, tid),
+      // §B.6.
+      UNLOCK: (node, { key, tid }, server) => {
+        const right = node.state.locks[key].rights[server];
+        if (!right) return;
+        if (tid === null) right.cached = null;
+        else delete right.holders[tid];
+        this.record(node.state.locks[key], server, right);
+      },
       RELEASED: (node, { key, right }, server) => {
         const lock = node.state.locks[key];
         if (!lock.called?.delete(server)) return;
         this.record(lock, server, copy(right));
         this.serve(node);
       },
-      LOCK_INFO: (node, { rights }, server) => {
-        if (!node.state.unheard.delete(server)) return;
-        for (const [key, right] of Object.entries(rights)) this.record(node.state.locks[key], server, copy(right));
-        this.serve(node);
-      },
     };
   }
 
   /** §4.2.6: the locks of a crashed server may go to others. */
-  forget(node: LockTableNode, server: string): void {
+  forget(node: Host<LockTable>, server: string): void {
     node.state.unheard.delete(server);
     for (const lock of Object.values(node.state.locks)) {
       delete lock.rights[server];
@@ -47,26 +65,17 @@ export class LockManager {
     this.serve(node);
   }
 
-  protected request(node: LockTableNode, key: string, request: Request): void {
+  protected request(node: Host<LockTable>, key: string, request: Request): void {
     node.state.locks[key].waiting.push(request);
     this.serve(node);
   }
 
-  /** §B.6. */
-  private unlock(lock: ManagedLock, server: string, tid: string | null): void {
-    const right = lock.rights[server];
-    if (!right) return;
-    if (tid === null) right.cached = null;
-    else delete right.holders[tid];
-    this.record(lock, server, right);
-  }
-
-  private record(lock: ManagedLock, server: string, right: Right): void {
+  protected record(lock: ManagedLock, server: string, right: Right): void {
     if (right.cached || Object.keys(right.holders).length > 0) lock.rights[server] = right;
     else delete lock.rights[server];
   }
 
-  private serve(node: LockTableNode): void {
+  protected serve(node: Host<LockTable>): void {
     if (node.state.unheard.size > 0) return;
     for (const [key, lock] of Object.entries(node.state.locks)) {
       while (lock.waiting.length > 0) {
@@ -81,7 +90,7 @@ export class LockManager {
   }
 
   /** §5.1, §B.10. The requesting server has seen to its own holders. */
-  private callBack(node: LockTableNode, key: string, { tid, mode, server }: Request): Set<string> {
+  private callBack(node: Host<LockTable>, key: string, { tid, mode, server }: Request): Set<string> {
     const called = new Set<string>();
     for (const [other, { cached, holders }] of Object.entries(node.state.locks[key].rights)) {
       const isHeld = Object.entries(holders).some(([holder, held]) => holder !== tid && conflict(held, mode));
@@ -92,7 +101,7 @@ export class LockManager {
     return called;
   }
 
-  private grant(node: LockTableNode, key: string, request: Request): void {
+  private grant(node: Host<LockTable>, key: string, request: Request): void {
     const { tid, mode, server } = request;
     const lock = node.state.locks[key];
     const cacheable = this.isCacheable(lock, request);

@@ -1,19 +1,13 @@
 // A node's transactions: workspaces (§1.2.2, §2.4), coherency (§4), and the steps of a commit that need no disk (§3.1).
 
-import { byKey, type Access } from '../../../shared/registers.js';
-import { attemptName, attemptValue, cursorAt, keysOf } from '../../../shared/transaction-programs.js';
-import type { Vector } from '../../../shared/vector.js';
+import { byKey, keysOf, writtenValue, type Access, type Vector } from '../../../../checker/kit/index.js';
+import type { Host, HostAction, HostHandlers, HostView } from '../hosts.js';
+import { reportAccesses, transactionName } from '../transactions.js';
 import { xor, type Layout, type Page, type Pages } from './pages.js';
-import { reportAccesses, type ReportTime } from './server.js';
-import { SERVER } from './types.js';
-import type { ClientNode, ClientState, ClientView, CoreParams, Handlers, Sent, Summary, Thread } from './types.js';
+import type { ReportTime } from './server.js';
+import { SERVER, type Client, type CoreParams, type Summary, type Thread, type ToClient } from './types.js';
 
-interface ClientRole {
-  state: ClientState;
-  actions: { start: { when(node: ClientView): boolean; run(node: ClientNode): void } };
-  on: Handlers<ClientNode, 'BEGIN_REPLY' | 'PAGE' | 'STAMP_REPLY' | 'REFUSED'>;
-  done(node: ClientView): boolean;
-}
+export type ClientNode = Host<Client>;
 
 export class ClientRules {
   constructor(
@@ -22,7 +16,20 @@ export class ClientRules {
     private readonly reportTime?: ReportTime,
   ) {}
 
-  role(): ClientRole {
+  initialState(): Client['state'] {
+    return { reference: {}, invalid: new Set(), open: [], next: 0, waiting: null, latestStart: [] };
+  }
+
+  actions(): Record<string, HostAction<Client>> {
+    return { start: { when: (node) => node.state.waiting === null && this.mayBegin(node), run: this.proceed } };
+  }
+
+  done(node: HostView<Client>): boolean {
+    return node.state.open.length === 0 && !node.hasOperation(node.state.next);
+  }
+
+  /** Each message is the reply that a transaction waits for. */
+  handlers(): HostHandlers<Client, ToClient> {
     const resuming =
       <Reply>(handle: (node: ClientNode, thread: Thread, reply: Reply) => void) =>
       (node: ClientNode, reply: Reply): void => {
@@ -32,35 +39,30 @@ export class ClientRules {
         this.proceed(node);
       };
     return {
-      state: this.initial(),
-      actions: {
-        start: {
-          when: (node) => node.state.waiting === null && this.mayBegin(node),
-          run: (node) => this.proceed(node),
-        },
-      },
-      on: {
-        BEGIN_REPLY: resuming((node, thread, reply) => this.started(node, thread, reply)),
-        PAGE: resuming((node, thread, { page, contents }) => {
-          this.refresh(node, page, contents);
-          this.operate(node, thread);
-        }),
-        STAMP_REPLY: resuming((node, thread, { time }) => this.stamped(node, thread, time)),
-        REFUSED: resuming((node, thread) => this.refused(node, thread)),
-      },
-      done: (node) => node.state.open.length === 0 && !node.hasOperation(node.state.next),
+      BEGIN_REPLY: resuming((node, thread, { stale, time }) => {
+        thread.start = node.state.latestStart = time;
+        this.invalidate(node, stale);
+      }),
+      PAGE: resuming((node, thread, { page, contents }) => {
+        this.refresh(node, page, contents);
+        this.operate(node, thread);
+      }),
+      STAMP_REPLY: resuming((node, thread, { time }) => {
+        this.completeCommit(node, thread, time);
+        this.distribute(node, this.deltasOf(node, thread), time);
+        this.finish(node, thread);
+        // §1.2.2, on this node only (§2.4).
+        for (const [page, contents] of Object.entries(thread.workspace)) this.replaceReference(node, page, contents);
+      }),
+      REFUSED: resuming((node, thread) => this.refused(node, thread)),
     };
-  }
-
-  protected initial(): ClientState {
-    return { reference: {}, invalid: new Set(), open: [], next: 0, waiting: null, latestStart: [] };
   }
 
   protected waitingThread({ state }: ClientNode): Thread {
     return state.open.find(({ position }) => position === state.waiting)!;
   }
 
-  protected mayBegin(node: ClientView): boolean {
+  protected mayBegin(node: HostView<Client>): boolean {
     return node.state.open.length < this.params.concurrent && node.hasOperation(node.state.next);
   }
 
@@ -73,7 +75,7 @@ export class ClientRules {
     while (state.waiting === null) {
       const positions = [...state.open.map(({ position }) => position), ...(this.mayBegin(node) ? [state.next] : [])];
       if (positions.length === 0) return;
-      const names = positions.map((position) => attemptName(node, cursorAt(position)));
+      const names = positions.map((position) => transactionName(node, position));
       const thread = state.open.at(names.length === 1 ? 0 : names.indexOf(node.choose(names)));
       if (thread) this.operate(node, thread);
       else this.begin(node);
@@ -87,13 +89,8 @@ export class ClientRules {
     // A program is chosen in order, and the next transaction may begin before this one's first access.
     if (this.params.concurrent > 1) node.operation(position);
     state.open.push({ position, start: [], accesses: [], workspace: {} });
-    const transaction = attemptName(node, cursorAt(position));
+    const transaction = transactionName(node, position);
     node.send(SERVER, { type: 'BEGIN', transaction, cached: Object.keys(state.reference).sort() });
-  }
-
-  private started(node: ClientNode, thread: Thread, { stale, time }: Sent<'BEGIN_REPLY'>): void {
-    thread.start = node.state.latestStart = time;
-    this.invalidate(node, stale);
   }
 
   /** §4, "Invalidate cache". */
@@ -118,7 +115,7 @@ export class ClientRules {
     if (!(page in thread.workspace) && (!(page in reference) || invalid.has(page)))
       return this.fault(node, thread, page);
     const seen = thread.workspace[page] ?? reference[page];
-    const value = kind === 'read' ? seen[key] : attemptValue(node, cursorAt(thread.position));
+    const value = kind === 'read' ? seen[key] : writtenValue(node, thread.position);
     if (kind === 'write') thread.workspace[page] = { ...seen, [key]: value };
     thread.accesses.push({ kind, key, value });
   }
@@ -147,7 +144,7 @@ export class ClientRules {
   }
 
   private summaryOf(node: ClientNode, { position, accesses }: Thread): Summary {
-    return { transaction: attemptName(node, cursorAt(position)), accesses };
+    return { transaction: transactionName(node, position), accesses };
   }
 
   /** §3.1, "Create log". */
@@ -161,21 +158,10 @@ export class ClientRules {
     const changed = Object.values(deltas).flatMap((delta) => Object.keys(delta).filter((key) => delta[key] !== 0));
     const foreign = changed.find((key) => !keysOf(thread, 'write').includes(key));
     const summary = this.summaryOf(node, thread);
-    node.assert(
-      'own-deltas',
-      !foreign,
-      `The delta of ${summary.transaction} changes ${foreign}, which it never wrote.`,
-    );
+    const reason = `The delta of ${summary.transaction} changes ${foreign}, which it never wrote.`;
+    node.assert('own-deltas', !foreign, reason);
     node.state.waiting = thread.position;
     node.send(SERVER, { type: 'STAMP', pages: Object.keys(deltas), summary });
-  }
-
-  protected stamped(node: ClientNode, thread: Thread, time: Vector): void {
-    this.completeCommit(node, thread, time);
-    this.distribute(node, this.deltasOf(node, thread), time);
-    this.finish(node, thread);
-    // §1.2.2, on this node only (§2.4).
-    for (const [page, contents] of Object.entries(thread.workspace)) this.replaceReference(node, page, contents);
   }
 
   protected completeCommit(node: ClientNode, thread: Thread, time: Vector): void {

@@ -1,49 +1,45 @@
 // The manager of master pages (§2.5).
 
-import { xor, type Layout, type Page } from './pages.js';
-import type { CoreMessage, Handlers, MasterNode, MasterState, MasterView, Sent } from './types.js';
+import type { Host, HostHandlers, HostView } from '../hosts.js';
+import { xor, type Layout, type Page, type Pages } from './pages.js';
+import type { CoreMessage, ToMaster, Update } from './types.js';
 
-interface MasterRole {
-  state: MasterState;
-  accepts(node: MasterView, message: CoreMessage): boolean;
-  on: Handlers<MasterNode, 'FETCH' | 'UPDATE'>;
+export interface Master {
+  /** `copies` are the master copies that have been updated. `received` is CS, less one. */
+  state: { copies: Pages; received: number };
+  message: CoreMessage;
 }
 
 export class MasterRules {
   constructor(protected readonly layout: Layout) {}
 
-  role(): MasterRole {
-    return {
-      state: this.initial(),
-      accepts: (node, message) => this.accepts(node, message),
-      on: {
-        FETCH: (node, { page }, from) => node.send(from, { type: 'PAGE', page, contents: this.copyOf(node, page) }),
-        UPDATE: (node, update) => this.receive(node, update),
-      },
-    };
-  }
-
-  protected initial(): MasterState {
+  initialState(): Master['state'] {
     return { copies: {}, received: 0 };
   }
 
   /** §3.2: a receive is established for one tag. §2.9: a request waits for the update that it quotes. */
-  protected accepts({ state }: MasterView, message: CoreMessage): boolean {
-    if (message.type === 'UPDATE') return message.number === state.received + 1;
-    return message.type === 'FETCH' && message.need <= state.received;
+  accepts({ state }: HostView<Master>, message: ToMaster): boolean {
+    return message.type === 'UPDATE' ? message.number === state.received + 1 : message.need <= state.received;
   }
 
-  protected copyOf(node: MasterNode, page: string): Page {
+  handlers(): HostHandlers<Master, ToMaster> {
+    return {
+      FETCH: (node, { page }, from) => node.send(from, { type: 'PAGE', page, contents: this.copyOf(node, page) }),
+      UPDATE: this.update,
+    };
+  }
+
+  protected copyOf(node: Host<Master>, page: string): Page {
     return node.state.copies[page] ?? this.layout.blank(page);
   }
 
   /** §3.2, "Receive update". */
-  protected receive(node: MasterNode, { deltas }: Sent<'UPDATE'>): void {
+  protected update(node: Host<Master>, { deltas }: Update): void {
     for (const [page, delta] of Object.entries(deltas)) this.apply(node, page, delta);
     node.state.received++;
   }
 
-  protected apply(node: MasterNode, page: string, delta: Page): void {
+  protected apply(node: Host<Master>, page: string, delta: Page): void {
     node.state.copies[page] = xor(this.copyOf(node, page), delta);
   }
 }

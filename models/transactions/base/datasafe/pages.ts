@@ -1,6 +1,6 @@
 // Pages of objects, and where they lie (§2.5).
 
-import { byKey, keyNames, nodeIds } from '../../../shared/registers.js';
+import { byKey, keyNames, nodeIds } from '../../../../checker/kit/index.js';
 
 /** The bits of each object. A delta has the same shape. */
 export type Page = Readonly<Record<string, number>>;
@@ -20,8 +20,8 @@ export class Layout {
   constructor({ nodes, masters, pages, objects }: Record<'nodes' | 'masters' | 'pages' | 'objects', number>) {
     this.clients = nodeIds(nodes);
     this.objects = keyNames(objects);
-    this.pages = Array.from({ length: Math.min(pages, objects) }, (_, index) => `p${index + 1}`);
-    this.masters = Array.from({ length: Math.min(masters, this.pages.length) }, (_, index) => `M${index + 1}`);
+    this.pages = nodeIds(Math.min(pages, objects), 'p');
+    this.masters = nodeIds(Math.min(masters, this.pages.length), 'M');
   }
 
   pageOf(object: string): string {

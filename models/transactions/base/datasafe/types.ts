@@ -1,55 +1,45 @@
 // Blackburn, Stanton, Johnson and Scheuerl, "Recovery and Page Coherency for a Scalable Multicomputer Object Store".
 // A node of the paper runs a client and a master as threads (§2.1). They share no state, so each is a process here.
 
-import type { Node } from '../../../../checker/index.js';
-import type { Access } from '../../../shared/registers.js';
-import type { Transaction } from '../../../shared/transaction-programs.js';
-import type { Vector } from '../../../shared/vector.js';
-import type { Overlaps } from './isolation.js';
+import { param, type ParamsOf, type Transaction, type Vector } from '../../../../checker/kit/index.js';
+import { WORKLOAD_PARAMS, type Seen } from '../transactions.js';
 import type { Page, Pages } from './pages.js';
 
 export const SERVER = 'S';
 
-export interface CoreParams {
-  nodes: number;
-  objects: number;
-  pages: number;
-  masters: number;
-  transactions: number;
-  length: number;
-  /** `all`, or a pattern. */
-  programs: string;
-  /** Whether a transaction may write an object that it has not read. */
-  blindWrites: boolean;
-  /** The most transactions that a node has open (§2.3). */
-  concurrent: number;
-  /** What the layer above enforces: §1.2.3, or the repair that counts each write as a read too. */
-  isolation: 'as-defined' | 'writes-are-reads' | 'none';
-  /** The repair: a fault quotes the time of the node's latest begin, and not its own transaction's. */
-  quoteLatestStart: boolean;
-}
+export const SIZE_PARAMS = {
+  nodes: param(2, 'Nodes, each with a program', { min: 1 }),
+  objects: param(2, 'Objects, dealt to the pages in turn', { min: 1 }),
+  pages: param(1, 'Pages, dealt to the masters in turn', { min: 1 }),
+  masters: param(1, 'Managers of master pages', { min: 1 }),
+  ...WORKLOAD_PARAMS,
+};
 
-export interface Seen extends Access {
-  value: number;
-}
+export const COHERENCY_PARAMS = {
+  blindWrites: param(false, 'A transaction may write an object that it has not read'),
+  concurrent: param(2, 'The most transactions that a node has open (§2.3)', { min: 1 }),
+  isolation: param('as-defined', 'What the layer above enforces (§1.2.3)', ['as-defined', 'writes-are-reads', 'none']),
+  quoteLatestStart: param(false, "A repair: a fault quotes the node's latest begin, and not its own transaction's"),
+};
+
+export type CoreParams = ParamsOf<typeof SIZE_PARAMS & typeof COHERENCY_PARAMS>;
 
 /** For the isolation layer and the record of the run. The store's own rules never look at it. */
-export interface Summary {
-  transaction: string;
-  accesses: Seen[];
-}
+export type Summary = { transaction: string; accesses: Seen[] };
 
-export type CoreMessage =
-  | { type: 'BEGIN'; transaction: string; cached: string[] }
+// REFUSED and READ_ONLY belong to the isolation layer.
+export type ToClient =
   | { type: 'BEGIN_REPLY'; stale: string[]; time: Vector }
-  | { type: 'FETCH'; page: string; need: number }
   | { type: 'PAGE'; page: string; contents: Page }
-  | { type: 'STAMP'; pages: string[]; summary: Summary }
   | { type: 'STAMP_REPLY'; time: Vector }
-  | { type: 'UPDATE'; number: number; deltas: Pages }
-  // These two belong to the isolation layer.
-  | { type: 'REFUSED' }
+  | { type: 'REFUSED' };
+export type ToServer =
+  | { type: 'BEGIN'; transaction: string; cached: string[] }
+  | { type: 'STAMP'; pages: string[]; summary: Summary }
   | { type: 'READ_ONLY'; summary: Summary; start: Vector };
+export type Update = { type: 'UPDATE'; number: number; deltas: Pages };
+export type ToMaster = { type: 'FETCH'; page: string; need: number } | Update;
+export type CoreMessage = ToClient | ToServer | ToMaster;
 
 /** An open transaction. */
 export interface Thread {
@@ -59,59 +49,18 @@ export interface Thread {
   workspace: Pages;
 }
 
-export interface ClientState {
-  /** The reference pages. An invalid one keeps its contents, since workspaces are compared with it. */
-  reference: Pages;
-  invalid: Set<string>;
-  open: Thread[];
-  /** The position of the next transaction to begin. */
-  next: number;
-  /** The position of the transaction whose operation is under way. No other runs meanwhile. */
-  waiting: number | null;
-  latestStart: Vector;
-}
-
-export interface MasterState {
-  /** The master copies that have been updated. */
-  copies: Pages;
-  /** CS, less one. */
-  received: number;
-}
-
-export interface ServerState {
-  count: Vector;
-  /** For each page, its master's count at the last commit that wrote it. */
-  updatedAt: Record<string, number>;
-  lastAsked: Record<string, Vector>;
-  overlaps: Overlaps;
-}
-
 export interface Client {
-  state: ClientState;
+  state: {
+    /** The reference pages. An invalid one keeps its contents, since workspaces are compared with it. */
+    reference: Pages;
+    invalid: Set<string>;
+    open: Thread[];
+    /** The position of the next transaction to begin. */
+    next: number;
+    /** The position of the transaction whose operation is under way. No other runs meanwhile. */
+    waiting: number | null;
+    latestStart: Vector;
+  };
   message: CoreMessage;
   operation: Transaction;
 }
-
-export interface Master {
-  state: MasterState;
-  message: CoreMessage;
-}
-
-export interface Server {
-  state: ServerState;
-  message: CoreMessage;
-}
-
-export type Sent<Type extends CoreMessage['type']> = Extract<CoreMessage, { type: Type }>;
-
-// The rules name only the calls that they make, so that they also fit nodes with a disk and more messages.
-type Calls = 'id' | 'index' | 'state' | 'send' | 'observe' | 'choose' | 'assert' | 'reach';
-export type ClientView = Pick<Node<Client>, 'state' | 'hasOperation'>;
-export type ClientNode = Pick<Node<Client>, Calls | 'operation' | 'hasOperation'>;
-export type MasterView = Pick<Node<Master>, 'state'>;
-export type MasterNode = Pick<Node<Master>, Calls>;
-export type ServerNode = Pick<Node<Server>, Calls>;
-
-export type Handlers<Receiver, Received extends CoreMessage['type']> = {
-  [Type in Received]: (node: Receiver, message: Sent<Type>, from: string) => void;
-};

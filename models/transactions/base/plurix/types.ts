@@ -3,9 +3,40 @@
 //   TCC   Frenz, Schoettner, Goeckelmann and Schulthess, "Transactional Cluster Computing", 2005
 //   Diss  Frenz, "Zuverlässiger verteilter Speicher mit transaktionaler Konsistenz", 2006
 
-import type { Node } from '../../../../checker/index.js';
-import type { Access } from '../../../shared/registers.js';
-import type { Cursor, Transaction } from '../../../shared/transaction-programs.js';
+import { param, type ParamsOf, type Transaction } from '../../../../checker/kit/index.js';
+import { WORKLOAD_PARAMS, type Seen } from '../transactions.js';
+
+export const CORE_PARAMS = {
+  nodes: param(2, 'Nodes, each with a program', { min: 1, shrinks: true }),
+  pages: param(2, 'Pages of the heap', { min: 1, shrinks: true }),
+  ...WORKLOAD_PARAMS,
+  links: param('unordered', 'A switch, or a hub, on which all see the packets in one order', [
+    'unordered',
+    'fifo',
+    'hub',
+  ]),
+  retries: param(3, 'How often a station repeats a request before it gives up'),
+  history: param(256, 'The packets of write sets that a history buffer holds'),
+  historyOf: param('all', 'Whose write sets a station keeps', ['all', 'own']),
+  grantee: param('random-value', 'What the grantee of the token is known by (Diss §2.2.2)', [
+    'random-value',
+    'address',
+  ]),
+  forgetGrantee: param(true, 'A station forgets its grantee when it learns of a later time'),
+  localCommit: param(false, 'A transaction that writes only exclusive pages commits in silence (Diss §2.2.6)'),
+};
+
+/** What only a cluster without a page server has. */
+export const UNSERVED_PARAMS = {
+  fragments: param(
+    'none',
+    'How the packets of a write set advance the time, if each has room for just one page number',
+    ['none', 'time-per-packet', 'first-and-last'],
+  ),
+  mayReset: param(false, 'A run may end with a node that waits for a reset'),
+};
+
+export type CoreParams = ParamsOf<typeof CORE_PARAMS> & Partial<ParamsOf<typeof UNSERVED_PARAMS>>;
 
 /** One packet of a write set. It takes a station from time `at` to time `next`. */
 export interface Frame {
@@ -17,14 +48,11 @@ export interface Frame {
   last: boolean;
 }
 
-export interface Version {
-  value: number;
-  /** The time of the commit that published it. */
-  changedAt: number;
-}
+/** `changedAt` is the time of the commit that published it. */
+export type Version = { value: number; changedAt: number };
 
 /** Diss Table 2.1. `boot` stands for the random value that tells a requester from its earlier self (Diss §2.2.2). */
-export type Body =
+export type ClusterBody =
   | { type: 'PAGE_REQUEST'; page: string }
   | ({ type: 'PAGE_DATA'; page: string } & Version)
   | { type: 'TOKEN_REQUEST'; boot: number }
@@ -32,18 +60,18 @@ export type Body =
   | { type: 'WRITESET'; frame: Frame }
   | { type: 'WRITESET_REQUEST'; index: number }
   | { type: 'ALIVE_REQUEST' }
-  | { type: 'ALIVE_ACK' }
+  | { type: 'ALIVE_ACK' };
+
+export type Body =
+  | ClusterBody
   | { type: 'RECOVER_REQUEST' }
   | { type: 'RECOVER_ORDER'; repeated: boolean }
   // Only for commits that are coupled to the page server.
   | { type: 'SAVE'; values: Record<string, number> };
 
 /** TCC §3.2: each packet names its sender, the cluster and the sender's logical time. */
-export type Packet<Type extends Body['type'] = Body['type']> = Extract<Body, { type: Type }> & {
-  from: string;
-  cluster: number;
-  t: number;
-};
+type Header = { from: string; cluster: number; t: number };
+export type Packet<Type extends Body['type'] = Body['type']> = Extract<Body, { type: Type }> & Header;
 
 /** The medium of FT §4.1, on which all stations see the packets in one order. */
 export const HUB = 'hub';
@@ -51,61 +79,39 @@ export const HUB = 'hub';
 /** The cluster id of a node that has not joined one. */
 export const NO_CLUSTER = -1;
 
-export interface StationState {
-  cluster: number;
-  now: number;
-  /** The latest time that any packet has shown. */
-  heard: number;
-  /** The pages of the frames received so far, inside a commit. */
-  held: string[];
-  history: Frame[];
-  hasToken: boolean;
-  grantee: { id: string; boot: number } | null;
-  /** The request that it waits to have answered. */
-  wants: 'page' | 'token' | 'time' | 'save' | null;
-  /** How often its timer has expired since it last got anywhere. */
-  timeouts: number;
-}
+/** The name under which the logical time is reported. */
+export const TIME = 'time';
 
 /** Whatever speaks the protocol: a node or the page server. */
-export interface Station<Own = unknown, Disk extends object = object> {
-  state: StationState & Own;
-  disk: Disk;
+export interface Station {
+  state: {
+    cluster: number;
+    now: number;
+    /** The latest time that any packet has shown. */
+    heard: number;
+    /** The pages of the frames received so far, inside a commit. */
+    held: string[];
+    history: Frame[];
+    hasToken: boolean;
+    grantee: { id: string; boot: number } | null;
+    /** The request that it waits to have answered. */
+    wants: 'page' | 'token' | 'time' | 'save' | null;
+    /** How often its timer has expired since it last got anywhere. */
+    timeouts: number;
+  };
   message: Packet;
+}
+
+export interface Member extends Station {
+  state: Station['state'] & {
+    /** Committed values. An exclusive page is owned, and nobody has asked for it since its commit. */
+    pages: Record<string, Version & { hold: 'copy' | 'owner' | 'exclusive' }>;
+    /** The running transaction, and how many of its accesses are done. Its attempts all count as the first. */
+    cursor: { position: number; done: number; attempt: 0 };
+    /** What the running transaction has done: its read set, its write set and its private values. */
+    accesses: Seen[];
+  };
+  /** Plurix nodes have no disk. This one holds the place in the program, and the source of the random value. */
+  disk: { position: number; boots: number };
   operation: Transaction;
-}
-
-export interface MemberState {
-  /** Committed values. An exclusive page is owned, and nobody has asked for it since its commit. */
-  pages: Record<string, Version & { hold: 'copy' | 'owner' | 'exclusive' }>;
-  cursor: Cursor;
-  /** What the running transaction has done: its read set, its write set and its private values. */
-  accesses: (Access & { value: number })[];
-}
-
-/** Plurix nodes have no disk. This one holds the place in the program, and the source of the random value. */
-export interface MemberDisk {
-  position: number;
-  boots: number;
-}
-
-export type Member = Station<MemberState, MemberDisk>;
-export type MemberNode = Node<Member>;
-
-export interface CoreParams {
-  nodes: number;
-  pages: number;
-  transactions: number;
-  /** The most pages that one transaction uses. */
-  length: number;
-  /** `all`, or a pattern of programs. */
-  programs: string;
-  links: 'unordered' | 'fifo' | 'hub';
-  retries: number;
-  /** The frames that a history buffer holds. */
-  history: number;
-  historyOf: 'all' | 'own';
-  grantee: 'random-value' | 'address';
-  forgetGrantee: boolean;
-  localCommit: boolean;
 }
