@@ -1,1 +1,0 @@
-export { atMost, formatVector, increment, merge, precedes, zeroVector, type Vector } from '../../checker/kit/index.js';

@@ -1,1 +1,0 @@
-export { sometimesIf as witnessesOf } from '../../checker/kit/index.js';
