@@ -28,6 +28,7 @@ export default tseslint.config(
       eqeqeq: 'error',
     },
   },
+  { files: ['commonjs/*.cts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   ...layers.map((folder) => restrict(folder, [above(folder)])),
   restrict('models', [
     above('models'),

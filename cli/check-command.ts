@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { checkWith, type CheckHooks, type CheckOptions, type CheckResult } from '../checker/check.js';
 import { ModelError } from '../checker/model/errors.js';
 import { InputError } from '../support/input-error.js';
-import { pathOf } from '../catalogue/sources.js';
+import { pathOf, withSource } from '../catalogue/sources.js';
 import { loadModel } from '../checker/model/load/load-model.js';
 import { originOf, type Origin } from '../checker/model/load/origin.js';
 import { watched, type Watch } from './progress.js';
@@ -10,7 +10,7 @@ import { resultText } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
 import { HelperThreads } from '../checker/parallel/threads/helper-threads.js';
 import { counted, EXIT, print, printJson } from './terminal.js';
-import { saveTrace, withSource, type TraceOutputs } from './trace-files.js';
+import { saveTrace, type TraceOutputs } from './trace-files.js';
 
 export interface CheckFlags extends SetupFlags, TraceOutputs, Means {
   reduction: boolean;

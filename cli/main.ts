@@ -33,9 +33,10 @@ function resumeOption(): Option {
 
 program
   .command('list')
-  .description('list the catalogue')
+  .description('list the catalogue, or describe one model')
+  .argument('[model]', 'a catalogue id, or the path of a .ts, .js or .mjs file')
   .option('--json', 'print the list as JSON')
-  .action(async (flags) => finish(await (await import('./list-command.js')).listCommand(flags)));
+  .action(async (model, flags) => finish(await (await import('./list-command.js')).listCommand(model, flags)));
 
 addSetupFlags(program.command('check').description('explore every run of a model within its bounds'))
   .option('--no-reduction', 'explore every interleaving')
@@ -64,7 +65,7 @@ program
   .argument('<trace>', 'a file that --trace saved')
   .option('--model <model>', 'the model, if it is not where the trace says')
   .option('--json', 'print the result as JSON')
-  .action(async (trace, flags) => finish(await (await import('./trace-commands.js')).replayCommand(trace, flags)));
+  .action(async (trace, flags) => finish(await (await import('./replay-command.js')).replayCommand(trace, flags)));
 
 program
   .command('report')
@@ -72,7 +73,7 @@ program
   .argument('<trace>', 'a file that --trace saved')
   .option('--format <format>', 'text, html, markdown, itf or shiviz', 'text')
   .option('--out <file>', 'write to a file, not to standard output')
-  .action(async (trace, flags) => finish(await (await import('./trace-commands.js')).reportCommand(trace, flags)));
+  .action(async (trace, flags) => finish((await import('./report-command.js')).reportCommand(trace, flags)));
 
 program
   .command('history')
@@ -82,7 +83,7 @@ program
   .option('--datatype <name>', 'what the operations act on (default: register)')
   .option('--initial <value>', 'what each key holds at first (default: nil)')
   .option('--json', 'print a line of JSON for each file')
-  .action(async (files, flags) => finish((await import('./history/command.js')).historyCommand(files, flags)));
+  .action(async (files, flags) => finish((await import('./history-command.js')).historyCommand(files, flags)));
 
 program
   .command('gate')
@@ -100,7 +101,7 @@ program
 program
   .command('init')
   .description('write a starter model and a gate config into this folder')
-  .action(async () => finish((await import('./init/command.js')).initCommand()));
+  .action(async () => finish((await import('./init-command.js')).initCommand()));
 
 program
   .command('worker')

@@ -2,12 +2,12 @@ import { ModelError } from '../checker/model/errors.js';
 import { sampleWith, type SampleResult } from '../checker/testing/sampling/sample.js';
 import { printable } from '../support/printable.js';
 import { renderText } from '../counterexamples/render/text.js';
-import { loadSource } from '../catalogue/sources.js';
+import { loadSource, withSource } from '../catalogue/sources.js';
 import { watched } from './progress.js';
 import { describeBounds } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
 import { counted, EXIT, paint, print, printJson, textOptions } from './terminal.js';
-import { saveTrace, withSource, type TraceOutputs } from './trace-files.js';
+import { saveTrace, type TraceOutputs } from './trace-files.js';
 
 export interface SampleFlags extends SetupFlags, TraceOutputs {
   seed?: number;

@@ -21,7 +21,11 @@ const CAUSES: Record<string, string> = {
  * Every failure is an `InputError` that names the path.
  */
 export function readText(path: string, { maxBytes = DEFAULT_MAX_BYTES }: ReadTextOptions = {}): string {
-  const text = decode(path, readBytes(path, maxBytes));
+  return withPlainLines(decode(path, readBytes(path, maxBytes)));
+}
+
+/** Makes every line end in `\n`. */
+export function withPlainLines(text: string): string {
   return text.includes('\r')
     ? text.replace(/\r+\n?/g, (run) => (run.endsWith('\n') ? '\n' : '\n'.repeat(run.length)))
     : text;

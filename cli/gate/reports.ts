@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { renderHtml } from '../../counterexamples/render/html.js';
 import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
 import type { Trace } from '../../counterexamples/trace/trace.js';
-import { withSource } from '../trace-files.js';
+import { withSource } from '../../catalogue/sources.js';
 import { tryToWrite } from '../../support/write-file.js';
 import type { GateCheck } from './types.js';
 

@@ -4,9 +4,9 @@ import { LimitReached } from '../../checker/model/errors.js';
 import { variantsOf, type Params, type ProtocolModel } from '../../checker/model/model.js';
 import { replay } from '../../checker/replay/replay.js';
 import type { Setup } from '../../checker/model/setup.js';
+import { readTrace } from '../../counterexamples/trace/read-trace.js';
 import type { Trace } from '../../counterexamples/trace/trace.js';
 import { InputError } from '../../support/input-error.js';
-import { readTrace } from '../trace-files.js';
 import type { GateCheck, Replayed } from './types.js';
 
 export interface Replay extends Replayed {
@@ -14,7 +14,7 @@ export interface Replay extends Replayed {
 }
 
 export async function replaySaved(file: string, check: GateCheck, setup: Setup): Promise<Replay> {
-  const saved = await readTrace(file);
+  const saved = readTrace(file);
   const trace = { ...saved, setup: { ...saved.setup, variant: setup.variant, params: paramsFor(saved, check, setup) } };
   const result = await replay(setup.model, trace).catch((thrown: unknown) => {
     if (thrown instanceof InputError || thrown instanceof LimitReached) thrown.message = `${file}: ${thrown.message}`;

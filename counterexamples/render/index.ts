@@ -1,3 +1,4 @@
+import { unknownName } from '../../support/unknown-name.js';
 import type { Trace } from '../trace/trace.js';
 import { renderHtml } from './html.js';
 import { renderItf } from './itf.js';
@@ -15,6 +16,12 @@ const RENDERERS: Record<Format, (trace: Trace, options: TextOptions) => string> 
   itf: renderItf,
   shiviz: renderShiviz,
 };
+
+export function formatNamed(name: string): Format {
+  const format = FORMATS.find((known) => known === name);
+  if (!format) throw unknownName('format', name, FORMATS);
+  return format;
+}
 
 /** The whole report, ending in a newline. Only `text` heeds the options. */
 export function render(trace: Trace, format: Format, options: TextOptions): string {

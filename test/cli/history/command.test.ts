@@ -2,7 +2,7 @@ import test from 'ava';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { historyCommand } from '../../../cli/history/command.js';
+import { historyCommand } from '../../../cli/history-command.js';
 import { readText } from '../../../support/read-text.js';
 import { InputError } from '../../../support/input-error.js';
 import { sandbox } from '../sandbox.js';

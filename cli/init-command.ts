@@ -1,10 +1,10 @@
 // The `init` command: a starter model and a gate config in the working folder.
 
 import { lstatSync } from 'node:fs';
-import { InputError } from '../../support/input-error.js';
-import { DEFAULT_CONFIG } from '../gate/config.js';
-import { print } from '../terminal.js';
-import { writeAtomically } from '../../support/write-file.js';
+import { InputError } from '../support/input-error.js';
+import { DEFAULT_CONFIG } from './gate/config.js';
+import { print } from './terminal.js';
+import { writeAtomically } from '../support/write-file.js';
 import { STARTER_CONFIG, STARTER_MODEL } from './starter.js';
 
 const FILES = { 'model.ts': STARTER_MODEL, [DEFAULT_CONFIG]: STARTER_CONFIG };

@@ -1,11 +1,11 @@
 import { getHeapStatistics } from 'node:v8';
-import { readText } from '../../support/read-text.js';
-import { printable, printableJson } from '../../support/printable.js';
-import { InputError } from '../../support/input-error.js';
-import type { EventId } from '../../properties/verdict.js';
-import { paint, print } from '../terminal.js';
-import { judgeText, toQuestion, type Answer, type Question } from '../../properties/recorded/judge.js';
-import { LineError } from '../../properties/recorded/scanner.js';
+import { readText } from '../support/read-text.js';
+import { printable, printableJson } from '../support/printable.js';
+import { InputError } from '../support/input-error.js';
+import { paint, print } from './terminal.js';
+import { judgeText, toQuestion, type Answer, type Question } from '../properties/recorded/judge.js';
+import { resultOf } from '../properties/recorded/result.js';
+import { LineError } from '../properties/recorded/scanner.js';
 
 interface HistoryFlags {
   consistency?: string;
@@ -61,7 +61,11 @@ function judgeFile(file: string, question: Question, json: boolean, output: Outp
       printable(`${file}: warning: every event is the nemesis's, so this verdict says nothing of the system.`),
     );
   }
-  output.log(json ? asJson(file, question, answer) : asText(file, question, answer));
+  output.log(
+    json
+      ? printableJson(Object.assign({ schema: 1, file }, resultOf(question, answer)))
+      : asText(file, question, answer),
+  );
   return EXIT_CODES[answer.judgement.verdict];
 }
 
@@ -72,14 +76,6 @@ function readWithinMemory(file: string): string {
   if (needed <= getHeapStatistics().heap_size_limit) return text;
   const setting = `NODE_OPTIONS=--max-old-space-size=${Math.ceil(needed / 2 ** 20)}`;
   throw new InputError(`${file} is too large for the memory that Node may use. Split it, or set ${setting}.`);
-}
-
-function asJson(file: string, { level, datatype }: Question, { judgement, operations, lineOf }: Answer): string {
-  const summary = { schema: 1, file, ...judgement, consistency: level, datatype, operations };
-  if (judgement.verdict !== 'violated') return printableJson(summary);
-  const place = (id: EventId): object => ({ process: id.node, event: id.index, line: lineOf(id) });
-  const chain = judgement.chain?.map(({ from, to, why }) => ({ from: place(from), to: place(to), why }));
-  return printableJson({ ...summary, culprits: judgement.culprits?.map(place), chain });
 }
 
 function asText(file: string, { level, datatype }: Question, { judgement, operations }: Answer): string {

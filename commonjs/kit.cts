@@ -1,0 +1,3 @@
+import requireOutsideRunner = require('./outside-runner.cjs');
+
+export = requireOutsideRunner('../checker/kit/index.js');
