@@ -37,6 +37,7 @@ function newReader(t) {
 for (const page of [
   'guide/tutorial',
   'guide/testing',
+  'guide/library',
   'reference/properties',
   'reference/faults',
   'reference/observations',

@@ -1,7 +1,7 @@
 import test from 'ava';
 import { mkdirSync, renameSync } from 'node:fs';
 import { check } from '../../checker/index.js';
-import { readTrace } from '../../cli/trace-files.js';
+import { readTrace } from '../../counterexamples/trace/read-trace.js';
 import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
 import { sandbox } from './sandbox.js';
 import { counter, ENCODINGS } from './sources.js';
@@ -42,15 +42,15 @@ test('a damaged or newer trace gives 2 and the place at fault', async (t) => {
     t.deepEqual([code, out], [2, ''], args);
     t.regex(errors, message);
   }
-  await t.throwsAsync(readTrace(box.path('cut.json')), { message: /cut\.json/ });
-  await t.throwsAsync(readTrace(box.path('absent.json')), { message: /no such file/ });
+  t.throws(() => readTrace(box.path('cut.json')), { message: /cut\.json/ });
+  t.throws(() => readTrace(box.path('absent.json')), { message: /no such file/ });
 });
 
 test('a trace loads however Windows saved it', async (t) => {
   const box = sandbox(t, { 'plain.json': saved });
   for (const [name, encode] of Object.entries(ENCODINGS)) {
     box.write(name, encode(saved));
-    t.deepEqual(await readTrace(box.path(name)), await readTrace(box.path('plain.json')), name);
+    t.deepEqual(readTrace(box.path(name)), readTrace(box.path('plain.json')), name);
   }
 });
 
