@@ -4,19 +4,29 @@ import type { Trace } from '../counterexamples/trace/trace.js';
 import { explainError, minimise, witnessOf } from './replay/minimise.js';
 import { assumptionsIn, doubtsAbout, untestedIn, type Untested } from './caveats.js';
 import { located } from './model/locate.js';
-import { isMachine, type Model, type Params } from './model/model.js';
 import type { Instance } from './model/instance.js';
+import { isMachine, type Params } from './model/model.js';
 import { propertiesOf } from './model/property-names.js';
-import { instancesOf, nonZeroFaults, scenariosOf } from './model/scenarios.js';
+import { nonZeroFaults, scenariosOf } from './model/scenarios.js';
+import {
+  MEANS,
+  modelFor,
+  supported,
+  type Means,
+  type ModelOrPath,
+  type Observer,
+  type Support,
+} from './parallel/means.js';
 import { mergeCoverage, type Coverage } from './search/coverage.js';
-import { Limits, type LimitOptions } from './search/limits.js';
+import { Limits, unlessExhausted, type Exhausted, type LimitOptions } from './search/limits.js';
 import { Searcher, type Method } from './search/searcher.js';
-import { sweep, type Ledger, type Progress, type Swept, type Helpers } from './search/sweep.js';
+import { instancesWithin, sweep, type Progress, type Swept } from './search/sweep.js';
 import { resolveSetup, SETUP_OPTIONS, type Setup, type SetupOptions } from './model/setup.js';
+import { InputError } from '../support/input-error.js';
 import { checkShape } from '../support/shape.js';
 import type { Assumption, Check } from './model/system.js';
 
-export interface CheckOptions extends SetupOptions, LimitOptions {
+export interface CheckOptions extends SetupOptions, LimitOptions, Means {
   /** `false` turns off every kind of reduction. */
   reduction?: boolean;
   /** Stores a 64-bit hash in place of each state, which may hide a state. The result has the odds. */
@@ -62,10 +72,8 @@ export interface CheckResult {
 }
 
 /** What only our own command line and tests may set. */
-export interface CheckHooks {
+export interface CheckHooks extends Support, Observer {
   onProgress?: (progress: Progress) => void;
-  helpers?: (setup: Setup, limits: Limits, method: Method) => Helpers;
-  ledger?: (setup: Setup, method: Method) => Ledger;
   method?: Partial<Method>;
 }
 
@@ -74,6 +82,7 @@ const NEAREST_WITHIN = 50_000;
 
 const OPTIONS = {
   ...SETUP_OPTIONS,
+  ...MEANS,
   reduction: 'boolean',
   fingerprints: 'boolean',
   maxStates: 'count',
@@ -83,20 +92,31 @@ const OPTIONS = {
 };
 
 /** Explores every run of the model within its bounds. It rejects if the options or the model are at fault. */
-export function check(model: Model, options: CheckOptions = {}): Promise<CheckResult> {
+export function check(model: ModelOrPath, options: CheckOptions = {}): Promise<CheckResult> {
   return checkWith(model, options, {});
 }
 
-export function checkWith(model: Model, options: CheckOptions, hooks: CheckHooks): Promise<CheckResult> {
+export function checkWith(given: ModelOrPath, options: CheckOptions, hooks: CheckHooks): Promise<CheckResult> {
   return located(async () => {
     checkShape('the options', options, OPTIONS);
-    return checkSetup(resolveSetup(model, options), options, hooks);
+    if (options.queue !== undefined && options.maxStates !== undefined)
+      throw new InputError('A limit on states counts in one process, so it cannot go with a queue. Limit the seconds.');
+    const { model, origin } = await modelFor(given, options);
+    const setup = resolveSetup(model, options);
+    return supported(origin, options, hooks, (support) => checkSetup(setup, options, { ...support, ...hooks }));
   });
 }
 
 async function checkSetup(setup: Setup, options: CheckOptions, hooks: CheckHooks): Promise<CheckResult> {
+  hooks.onStart?.();
   const limits = new Limits(options);
-  const instances = instancesOf(setup);
+  let instances: Instance[] = [];
+  let unbuilt: Exhausted | undefined;
+  try {
+    instances = instancesWithin(setup, limits);
+  } catch (thrown) {
+    unbuilt = unlessExhausted(thrown);
+  }
   const reduction = options.reduction ?? true;
   const { fingerprints } = options;
   const method = { reduction, fingerprints, ...hooks.method };
@@ -128,7 +148,7 @@ async function checkSetup(setup: Setup, options: CheckOptions, hooks: CheckHooks
   }
 
   const unmet = swept.stop ? [] : unmetOf(instances, coverage, ['sometimes', 'sometimes-at-end', 'mark']);
-  const conclusion = await conclude(setup, swept, unmet, limits);
+  const conclusion = unbuilt ? stoppedBy(unbuilt) : await conclude(setup, swept, unmet, limits).catch(stoppedBy);
   const checked = new Set(instances.flatMap(({ system }) => system.checks.map(({ property }) => property)));
   const neverFired = (names: Iterable<string>): string[] =>
     [...new Set(names)].filter((name) => !coverage.covered.has(name)).sort();
@@ -170,12 +190,13 @@ function unmetOf(instances: Instance[], { reached }: Coverage, kinds: Check['kin
   ];
 }
 
-async function conclude(
-  setup: Setup,
-  { stop }: Swept,
-  unmet: string[],
-  limits: Limits,
-): Promise<Pick<CheckResult, 'verdict' | 'reason' | 'counterexample'>> {
+type Conclusion = Pick<CheckResult, 'verdict' | 'reason' | 'counterexample'>;
+
+function stoppedBy(thrown: unknown): Conclusion {
+  return { verdict: 'incomplete', reason: `The search stopped: ${unlessExhausted(thrown).message}.` };
+}
+
+async function conclude(setup: Setup, { stop }: Swept, unmet: string[], limits: Limits): Promise<Conclusion> {
   if (!stop) {
     if (unmet.length === 0) return { verdict: 'holds' };
     return {
@@ -188,6 +209,7 @@ async function conclude(
   if (outcome.status === 'error') throw explainError(outcome.error, setup, scenario, result.system, outcome.path);
   if (outcome.status === 'incomplete')
     return { verdict: 'incomplete', reason: `The search stopped: ${outcome.reason}.` };
-  const counterexample = await minimise(witnessOf(setup, scenario, result), limits);
+  const witness = limits.within(() => witnessOf(setup, scenario, result), limits.secondsToConclude);
+  const counterexample = await minimise(witness, limits);
   return { verdict: 'violated', reason: counterexample.reason, counterexample };
 }

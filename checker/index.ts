@@ -3,6 +3,7 @@
 export type { Trace } from '../counterexamples/trace/trace.js';
 export * from '../properties/observed/index.js';
 export { check, type CheckOptions, type CheckResult } from './check.js';
+export { sample, type SampleOptions, type SampleResult } from './sample.js';
 export { defineMachine, type Machine } from './model/machine.js';
 export {
   defineProtocol,

@@ -55,7 +55,8 @@ addSetupFlags(program.command('sample').description('try random runs of a model,
   .option('--runs <n>', 'how many runs to try', wholeNumber(1))
   .option('--max-steps <n>', 'cut a run off after so many steps', wholeNumber(1))
   .option('--max-seconds <n>', 'stop after so long', positiveNumber)
-  // Its time limit is for drawing runs, and must not cut the shrinking short.
+  .option('--max-memory <mb>', "stop at so much memory (default: half the machine's)", wholeNumber(1))
+  .option('--workers <n>', 'the threads to use (default: all cores)', wholeNumber(1))
   .hook('preAction', () => watchForStalls())
   .action(async (model, flags) => finish(await (await import('./sample-command.js')).sampleCommand(model, flags)));
 

@@ -1,8 +1,9 @@
+import { availableParallelism } from 'node:os';
 import { ModelError } from '../checker/model/errors.js';
 import { sampleWith, type SampleResult } from '../checker/testing/sampling/sample.js';
 import { printable } from '../support/printable.js';
 import { renderText } from '../counterexamples/render/text.js';
-import { loadSource, withSource } from '../catalogue/sources.js';
+import { pathOf, withSource } from '../catalogue/sources.js';
 import { watched } from './progress.js';
 import { describeBounds } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
@@ -14,15 +15,19 @@ export interface SampleFlags extends SetupFlags, TraceOutputs {
   runs?: number;
   maxSteps?: number;
   maxSeconds?: number;
+  maxMemory?: number;
+  workers?: number;
   json?: boolean;
 }
 
 export async function sampleCommand(source: string, flags: SampleFlags): Promise<number> {
-  const { seed, runs, maxSteps, maxSeconds } = flags;
-  const model = await loadSource(source);
+  const { seed, runs, maxSteps, maxSeconds, maxMemory, workers = availableParallelism() } = flags;
+  const options = { ...setupOptions(flags), seed, runs, maxSteps, maxSeconds, maxMemory, workers };
   const result = await watched(({ signal, show }) =>
-    sampleWith(model, { ...setupOptions(flags), seed, runs, maxSteps, maxSeconds, signal }, (done) =>
-      show((seconds) => `${counted(done, 'run')}, ${seconds.toFixed(0)} s`),
+    sampleWith(
+      pathOf(source),
+      { ...options, signal },
+      { onProgress: (done) => show((seconds) => `${counted(done, 'run')}, ${seconds.toFixed(0)} s`) },
     ),
   ).catch(async (thrown: unknown) => {
     if (thrown instanceof ModelError && thrown.trace) await saveTrace(thrown.trace, source, flags);

@@ -16,10 +16,11 @@ export interface Placed extends Instance, Twins {
 /** With more placements than this, the promise of `place.node` is taken on trust. */
 const MOST_COMPARED = 1000;
 
-export function placementsOf(setup: Setup): Placed[] {
+export function placementsOf(setup: Setup, beforeEach?: () => void): Placed[] {
   let most = 0;
   const list = (all: boolean): Listed[] =>
     everyOutcome((choose) => {
+      beforeEach?.();
       let [count, renamed] = [1, false];
       const instance = instantiate(setup, (_, options, distinct) => {
         const answer = all ? options[choose(options.length)] : distinct[choose(distinct.length)];

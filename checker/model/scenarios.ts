@@ -12,8 +12,9 @@ export interface Scenario {
   program: string | undefined;
 }
 
-export function instancesOf(setup: Setup): Placed[] {
-  const instances = placementsOf(setup);
+/** There may be very many placements, so `beforeEach` can throw to stop the listing. */
+export function instancesOf(setup: Setup, beforeEach?: () => void): Placed[] {
+  const instances = placementsOf(setup, beforeEach);
   requireProperties(setup, instances);
   return instances;
 }

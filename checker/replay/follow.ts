@@ -83,12 +83,12 @@ function runTo(last: Position): Run {
   return { initial: position.state, moves: moves.reverse() };
 }
 
-/** Drops steps until every one that is left is needed. */
-export function dropSpareSteps(
+/** Drops steps until every one that is left is needed. After each attempt, it yields the best run so far. */
+export function* dropSpareSteps(
   semantics: Semantics,
   initial: State[],
   found: { run: Run; broken: Broken },
-): typeof found {
+): Generator<typeof found, void> {
   let best = found;
   for (let shrunk = true; shrunk;) {
     shrunk = false;
@@ -97,10 +97,8 @@ export function dropSpareSteps(
       if (index >= names.length) continue;
       const shorter = { names: names.toSpliced(index, 1), loop: loop !== undefined && index < loop ? loop - 1 : loop };
       const followed = follow(semantics, initial, shorter);
-      if (followed.status !== 'violated') continue;
-      best = followed;
-      shrunk = true;
+      if (followed.status === 'violated') [best, shrunk] = [followed, true];
+      yield best;
     }
   }
-  return best;
 }

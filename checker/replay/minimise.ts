@@ -9,12 +9,12 @@ import { dropSpareSteps, follow, scriptOf } from './follow.js';
 import { pathToRun } from './path-to-run.js';
 import { Semantics, type Broken, type Run } from './semantics.js';
 import { instantiateAt } from '../model/instance.js';
-import { describeSetup, instancesOf, scenariosOf, type Scenario } from '../model/scenarios.js';
+import { describeSetup, scenariosOf, type Scenario } from '../model/scenarios.js';
 import { impure } from '../model/repetition.js';
 import type { Path } from '../search/outcome.js';
-import type { Limits } from '../search/limits.js';
+import { Limits, unlessExhausted } from '../search/limits.js';
 import { Searcher, type ScenarioResult } from '../search/searcher.js';
-import { sweep } from '../search/sweep.js';
+import { instancesWithin, sweep } from '../search/sweep.js';
 import { smallerValues, type Setup } from '../model/setup.js';
 import type { System } from '../model/system.js';
 
@@ -60,15 +60,17 @@ export function confirm(general: Setup, scenario: Scenario, property: string, ru
   return { setup, scenario, semantics, run: followed.run, broken: followed.broken, shortest: false };
 }
 
+/** At a limit, it makes do with the smallest so far. */
 export async function minimise(first: Witness, limits: Limits): Promise<Trace> {
   let best = first;
   const adopt = (setup: Setup, scenario: Scenario, result: ScenarioResult): void => {
     if (result.outcome.status !== 'violated') return;
-    const found = witnessOf(setup, scenario, result);
+    const found = limits.within(() => witnessOf(setup, scenario, result));
     // With the same setup, a lasso from another search need be no shorter.
     if (setup !== best.setup || found.run.moves.length <= best.run.moves.length) best = found;
   };
   const shrinkTo = async (setup: Setup, scenarios: () => Iterable<Scenario>): Promise<void> => {
+    limits.enforce();
     try {
       const { stop } = await sweep(
         new Searcher(setup, { reduction: true }),
@@ -82,34 +84,54 @@ export async function minimise(first: Witness, limits: Limits): Promise<Trace> {
     }
   };
 
-  for (const kind of FAULT_KINDS) {
-    for (let budget = 0; budget < best.setup.faults[kind]; budget++) {
-      const setup = { ...best.setup, faults: { ...best.setup.faults, [kind]: budget } };
-      await shrinkTo(setup, () => [best.scenario]);
+  try {
+    for (const kind of FAULT_KINDS) {
+      for (let budget = 0; budget < best.setup.faults[kind]; budget++) {
+        const setup = { ...best.setup, faults: { ...best.setup.faults, [kind]: budget } };
+        await shrinkTo(setup, () => [best.scenario]);
+      }
     }
-  }
-  const { shrinks = [] } = first.setup.model as ProtocolModel;
-  for (const name of shrinks) {
-    for (const value of smallerValues(best.setup, name)) {
-      if (value >= Number(best.setup.params[name])) break;
-      const setup = { ...best.setup, params: { ...best.setup.params, [name]: value } };
-      await shrinkTo(setup, () => scenariosOf(setup, instancesOf(setup)));
+    const { shrinks = [] } = first.setup.model as ProtocolModel;
+    for (const name of shrinks) {
+      for (const value of smallerValues(best.setup, name)) {
+        if (value >= Number(best.setup.params[name])) break;
+        const setup = { ...best.setup, params: { ...best.setup.params, [name]: value } };
+        await shrinkTo(setup, () => scenariosOf(setup, instancesWithin(setup, limits)));
+      }
     }
-  }
-  if (!best.shortest && best.run.loop === undefined) {
-    const searcher = new Searcher(best.setup, { reduction: false });
-    adopt(best.setup, best.scenario, await searcher.shortest(best.scenario, limits.withStates(SHORTENING_STATES)));
+    if (!best.shortest && best.run.loop === undefined) {
+      const searcher = new Searcher(best.setup, { reduction: false });
+      adopt(best.setup, best.scenario, await searcher.shortest(best.scenario, limits.withStates(SHORTENING_STATES)));
+    }
+  } catch (thrown) {
+    unlessExhausted(thrown);
   }
 
-  const { setup, scenario, semantics, shortest } = best;
-  const { run, broken } = shortest ? best : dropSpareSteps(semantics, semantics.system.initial(scenario.program), best);
-  return buildTrace(
-    semantics.system,
-    describeSetup(setup, scenario),
-    run,
-    broken,
-    shortest ? 'shortest' : 'locally-minimal',
-  );
+  const { setup, scenario, semantics } = best;
+  const { run, broken, minimality } = await withoutSpareSteps(best, limits);
+  const write = (): Trace => buildTrace(semantics.system, describeSetup(setup, scenario), run, broken, minimality);
+  return limits.within(write, limits.secondsToConclude);
+}
+
+async function withoutSpareSteps(
+  { scenario, semantics, run, broken, shortest }: Witness,
+  { options, started }: Limits,
+): Promise<Pick<Witness, 'run' | 'broken'> & Pick<Trace, 'minimality'>> {
+  let best = { run, broken };
+  if (shortest) return { ...best, minimality: 'shortest' };
+  const attempts = dropSpareSteps(semantics, semantics.system.initial(scenario.program), best);
+  try {
+    // This stores no states, so memory that a search has not yet given back is no reason to stop.
+    await new Limits({ ...options, maxMemory: Infinity }, started).repeat(() => {
+      const { done, value } = attempts.next();
+      if (!done) best = value;
+      return !done;
+    });
+    return { ...best, minimality: 'locally-minimal' };
+  } catch (thrown) {
+    unlessExhausted(thrown);
+    return { ...best, minimality: 'unfinished' };
+  }
 }
 
 /** Gives a model's error the run that leads to it. */

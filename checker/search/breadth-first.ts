@@ -3,9 +3,9 @@
 
 import { Enabled } from './enabled.js';
 import { Graph } from './graph.js';
-import type { Limits } from './limits.js';
+import { MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
 import { FairCycles } from './liveness.js';
-import { MILLISECONDS_BETWEEN_PAUSES, outcomeOf, type Outcome, type Path } from './outcome.js';
+import { outcomeOf, type Outcome, type Path } from './outcome.js';
 import { copyKey, hashKey } from './store/packing.js';
 import type { StateChecks } from './state-checks.js';
 import { StateStore } from './store/state-store.js';
@@ -158,8 +158,12 @@ export class BreadthFirst {
     if (!this.endsShortOfGoal && !graph.hasCycle()) return { status: 'holds' };
     this.limits.reserve(graph.size * 48);
     const cycles = new FairCycles(graph, this.cache.fairness);
-    const at = (index: number, test: (state: Int32Array) => number): boolean =>
-      test(this.load((this.next = index))) !== 0;
+    const at = (index: number, test: (state: Int32Array) => number): boolean => {
+      this.limits.enforce();
+      // An error in the test is reported with the run to this state.
+      this.next = index;
+      return test(this.load(index)) !== 0;
+    };
     for (const { property, triggered, unmet } of this.checks.liveness) {
       const lasso = cycles.find(
         (index) => (triggered ? at(index, triggered) : index < this.initialCount),

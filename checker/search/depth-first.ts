@@ -2,8 +2,8 @@
 // the stack shows every cycle. Where there is none, every run is finite, and the ends of the runs settle liveness.
 
 import { Enabled } from './enabled.js';
-import type { Limits } from './limits.js';
-import { MILLISECONDS_BETWEEN_PAUSES, outcomeOf, type Outcome } from './outcome.js';
+import { MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
+import { outcomeOf, type Outcome } from './outcome.js';
 import { copyKey } from './store/packing.js';
 import { RecentKeys } from './store/recent-keys.js';
 import type { Reduction } from './reduction/reduction.js';
@@ -137,7 +137,7 @@ export class DepthFirst {
         const outcome = this.expand();
         // Longer keys need a new slice. A handler may be slow.
         if (outcome || packing.words !== trail.words) return outcome;
-        if (cache.misses >> 4 !== misses >> 4 && performance.now() > pause) return undefined;
+        if (cache.misses !== misses && performance.now() > pause) return undefined;
       } else if (trail.top === trail.base) {
         this.finishFrame();
       } else {

@@ -18,9 +18,6 @@ export type Outcome =
   | { status: 'incomplete'; reason: string; isExhausted: boolean }
   | { status: 'error'; error: ModelError; path: Path };
 
-/** A search pauses this often, so that its caller can show progress or take a signal. */
-export const MILLISECONDS_BETWEEN_PAUSES = 40;
-
 /** What it means that a search threw. Throws again what is neither the model's fault nor a limit. */
 export function outcomeOf(thrown: unknown, path: () => Path): Outcome {
   if (thrown instanceof ModelError) return { status: 'error', error: thrown, path: path() };

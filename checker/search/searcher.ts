@@ -11,8 +11,9 @@ import type { System } from '../model/system.js';
 import { BreadthFirst } from './breadth-first.js';
 import { emptyCoverage } from './coverage.js';
 import { DepthFirst, type DepthFirstOutcome } from './depth-first.js';
-import { heapShare, type Limits } from './limits.js';
-import { MILLISECONDS_BETWEEN_PAUSES, outcomeOf, type Outcome } from './outcome.js';
+import { heapShare } from './heap.js';
+import { CutOff, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
+import { outcomeOf, type Outcome } from './outcome.js';
 import { LookAhead, type Reduction } from './reduction/reduction.js';
 import { isAbandoned, SharingFailed } from './store/shared-memory.js';
 import { SharedNumbering } from './store/shared-numbering.js';
@@ -139,7 +140,7 @@ export class Searcher {
       const [initial] = initialStates(engine, scenario);
       const search = this.newDepthFirst(engine, initial, limits, symmetric, Math.floor(Math.random() * 2 ** 30) + 1);
       search.store = new SharedStore(memory, threads, limits.reserve);
-      const { status } = await this.drive(search.run(initial, 0), () => {
+      const { status } = await this.drive(search.run(initial, 0), limits, () => {
         if (isAbandoned(memory)) throw new SharingFailed();
       });
       const { states, visited, transitions, reduced } = search;
@@ -164,7 +165,7 @@ export class Searcher {
     const shared = helpers && new SharedSearch(helpers, search, engine.cache, limits, { scenario, symmetric });
     const tally = emptyTally();
     try {
-      const outcome = await this.drive(search.run(initial, statesBefore), () => shared?.tick());
+      const outcome = await this.drive(search.run(initial, statesBefore), limits, () => shared?.tick());
       const helps = shared && outcome.status === 'holds' ? await shared.confirm() : [];
       for (const { states, visited, transitions, reduced } of [search, ...helps])
         addTally(tally, { states, visited, transitions, reduced });
@@ -189,7 +190,7 @@ export class Searcher {
   ): Promise<ScenarioResult> {
     const { system } = engine.cache;
     const search = (this.current = new BreadthFirst(engine.cache, engine.checks, limits, earlyFrom));
-    const outcome = await this.drive(search.run(initialStates(engine, scenario), statesBefore));
+    const outcome = await this.drive(search.run(initialStates(engine, scenario), statesBefore), limits);
     const thorough = earlyFrom === 0 || !system.checks.some((check) => 'early' in check);
     return {
       ...emptyTally(),
@@ -232,13 +233,25 @@ export class Searcher {
     });
   }
 
-  private async drive<Result>(running: Generator<void, Result>, atPause?: () => void): Promise<Result> {
-    for (let progress = running.next(); ; progress = running.next()) {
-      // Every thread and worker passes here before it says that something holds.
-      requireHashHolds(this.setup.model);
-      if (progress.done) return progress.value;
-      await this.pause();
-      atPause?.();
+  private async drive<Result>(
+    running: Generator<void, Result>,
+    limits: Limits,
+    atPause?: () => void,
+  ): Promise<Result | Outcome> {
+    try {
+      for (;;) {
+        const progress = limits.within(() => running.next());
+        // Every thread and worker passes here before it says that something holds.
+        requireHashHolds(this.setup.model);
+        if (progress.done) return progress.value;
+        await this.pause();
+        atPause?.();
+      }
+    } catch (thrown) {
+      if (!(thrown instanceof CutOff)) throw thrown;
+      // A cache may have been left half written.
+      this.engines.clear();
+      return { status: 'incomplete', reason: thrown.message, isExhausted: true };
     }
   }
 

@@ -1,7 +1,8 @@
 // Goes through the scenarios in order, until one does not hold. Others may help, and earlier runs may have, but all
 // that they can do is vouch for a scenario that holds. Any other is searched here.
 
-import type { Scenario } from '../model/scenarios.js';
+import { instancesOf, type Instance, type Scenario } from '../model/scenarios.js';
+import type { Setup } from '../model/setup.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { Limits } from './limits.js';
 import type { ScenarioResult, Searcher } from './searcher.js';
@@ -69,6 +70,11 @@ export interface SweepHooks {
   onProgress?: (progress: Progress) => void;
 }
 
+/** Builds the model at each placement, or throws `Exhausted`. */
+export function instancesWithin(setup: Setup, limits: Limits): Instance[] {
+  return limits.within(() => instancesOf(setup, () => limits.enforce()));
+}
+
 export async function sweep(
   searcher: Searcher,
   scenarios: () => Iterable<Scenario>,
@@ -106,10 +112,10 @@ export async function sweep(
   };
 
   if (helpers) {
-    await helpers.begin({ scenarios, resumed, onHeld });
     let index = 0;
     searcher.idleHelpers = helpers.idle;
     try {
+      await helpers.begin({ scenarios, resumed, onHeld });
       for (const scenario of scenarios()) {
         const claim = await helpers.claim(index);
         if (claim === 'yours') await search(scenario, index, 0);

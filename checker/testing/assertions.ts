@@ -13,6 +13,7 @@ import { conform, type ConformanceOptions, type ConformanceResult } from './conf
 import { ModelError } from '../model/errors.js';
 import type { Message } from '../model/step-event.js';
 import type { Model } from '../model/model.js';
+import type { ModelOrPath } from '../parallel/means.js';
 import { readText } from '../../support/read-text.js';
 import { replay } from '../replay/replay.js';
 import { checkKind } from '../../support/shape.js';
@@ -34,34 +35,38 @@ async function reported<Result>(job: Promise<Result>): Promise<Result> {
 }
 
 /** Every run within the bounds meets every checked property. */
-export async function assertHolds(model: Model, options?: CheckOptions): Promise<CheckResult> {
+export async function assertHolds(model: ModelOrPath, options?: CheckOptions): Promise<CheckResult> {
   const result = await reported(check(model, options));
   const { verdict, reason, counterexample } = result;
   if (verdict === 'holds') return result;
-  if (counterexample) throw new Error(report(`${model.name} breaks ${counterexample.property}.`, counterexample));
-  throw new Error(report(`The check of ${model.name} is ${verdict}. ${reason}`));
+  if (counterexample) throw new Error(report(`${result.model} breaks ${counterexample.property}.`, counterexample));
+  throw new Error(report(`The check of ${result.model} is ${verdict}. ${reason}`));
 }
 
 /** Some run within the bounds breaks the property. */
-export async function assertViolates(model: Model, property: string, options?: CheckOptions): Promise<CheckResult> {
+export async function assertViolates(
+  model: ModelOrPath,
+  property: string,
+  options?: CheckOptions,
+): Promise<CheckResult> {
   const result = await reported(check(model, { ...options, properties: [property] }));
   if (result.verdict === 'violated') return result;
   const instead = result.verdict === 'holds' ? 'it holds.' : `the check is incomplete. ${result.reason}`;
-  throw new Error(report(`${model.name} was expected to break ${property}, but ${instead}`));
+  throw new Error(report(`${result.model} was expected to break ${property}, but ${instead}`));
 }
 
 /** No sampled run breaks a property, all the runs were tried, and each property was judged on some. */
-export async function assertNoViolationFound(model: Model, options?: SampleOptions): Promise<SampleResult> {
+export async function assertNoViolationFound(model: ModelOrPath, options?: SampleOptions): Promise<SampleResult> {
   const result = await reported(sample(model, options));
   const { counterexample, seed, runs, stopped, unjudged } = result;
   if (counterexample)
-    throw new Error(report(`${model.name} breaks ${counterexample.property} (seed ${seed}).`, counterexample));
+    throw new Error(report(`${result.model} breaks ${counterexample.property} (seed ${seed}).`, counterexample));
   const [abandoned] = Object.keys(result.abandoned);
   const gap =
     (stopped && `it stopped after ${runs} runs, because ${stopped}`) ??
     (abandoned && `a run could not go on, because ${abandoned}`) ??
     (unjudged.length > 0 && `no run ended, so none was judged for ${unjudged.join(', ')}. Raise "maxSteps"`);
-  if (gap) throw new Error(report(`The sampling of ${model.name} (seed ${seed}) is incomplete: ${gap}.`));
+  if (gap) throw new Error(report(`The sampling of ${result.model} (seed ${seed}) is incomplete: ${gap}.`));
   return result;
 }
 

@@ -1,11 +1,10 @@
 // Runs one check of the gate, and holds the result against its expectation.
 
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { CheckResult } from '../../checker/check.js';
 import { LimitReached, ModelError } from '../../checker/model/errors.js';
 import { variantsOf } from '../../checker/model/model.js';
 import { resolveSetup } from '../../checker/model/setup.js';
+import { collectGarbage } from '../../checker/search/heap.js';
 import { InputError } from '../../support/input-error.js';
 import { unknownName } from '../../support/unknown-name.js';
 import { runCheck } from '../check-command.js';
@@ -53,10 +52,8 @@ async function replayAndSearch(
 
   // A trace that still violates does not spare the search: only that shows what the check's own bounds give.
   await releaseMemory();
-  const { counterexample, ...search } = await runCheck(check.model, check.options, watch, {
-    workers: threads,
-    resume: check.resume,
-  });
+  const options = { ...check.options, workers: threads, resume: check.resume };
+  const { counterexample, ...search } = await runCheck(check.model, options, watch);
   const found = { search, property: counterexample?.property };
   if (search.verdict === 'incomplete') return { ...found, status: 'incomplete', message: search.reason };
   const message =
@@ -107,10 +104,8 @@ function judgeThrown(thrown: unknown): Judgement {
 /** The memory limit is on the whole process, so the tables of an earlier check must not count against this one. */
 async function releaseMemory(): Promise<void> {
   if (process.memoryUsage.rss() < WORTH_COLLECTING_BYTES) return;
-  setFlagsFromString('--expose-gc');
-  const collect = runInNewContext('gc') as () => void;
-  collect();
+  collectGarbage();
   // Typed arrays are freed in the background, and the next collection waits for that.
   await new Promise(setImmediate);
-  collect();
+  collectGarbage();
 }

@@ -34,6 +34,7 @@ function runLength({ steps, property, minimality }: Trace): string {
   const length = steps.length === 1 ? '1 step' : `${steps.length} steps`;
   // A run that ends in an error is shown as it was found.
   if (property === '') return `${length}, leading to the error`;
+  if (minimality === 'unfinished') return `${length}, perhaps more than it takes: a limit stopped the shrinking`;
   return minimality === 'shortest'
     ? `${length}, shortest: no shorter run of this setup breaks the property`
     : `${length}, locally minimal: no step can be dropped`;

@@ -10,8 +10,11 @@ export interface Trace {
   property: string;
   /** What went wrong, in a sentence that the reader can check against the steps. */
   reason: string;
-  /** `shortest`: no shorter run of this setup breaks the property. `locally-minimal`: no step can be dropped. */
-  minimality: 'shortest' | 'locally-minimal';
+  /**
+   * `shortest`: no shorter run of this setup breaks the property. `locally-minimal`: no step can be dropped.
+   * `unfinished`: a limit stopped the shrinking.
+   */
+  minimality: 'shortest' | 'locally-minimal' | 'unfinished';
   /** The lanes of the diagram. Empty for a machine, whose steps have no node and no events. */
   nodes: string[];
   /** A `ProtocolSnapshot` for a protocol; the state itself for a machine. */

@@ -34,7 +34,7 @@ test('progress does not outlive a change of the bounds or of an import', async (
 });
 
 test('a thread that loads an edited model takes no part', async (t) => {
-  const editor = `if (require('node:worker_threads').workerData?.counters) require('node:fs').writeFileSync('step.mjs', 'export const STEP = 2;');`;
+  const editor = `if (require('node:worker_threads').workerData?.assignment) require('node:fs').writeFileSync('step.mjs', 'export const STEP = 2;');`;
   const box = sandbox(t, { ...FILES, 'editor.cjs': editor });
   const check = 'check model.mjs --no-reduction --json';
   const plain = countsOf(await box.run(`${check} --workers 1`));

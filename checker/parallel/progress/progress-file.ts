@@ -4,8 +4,9 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { CheckHooks } from '../../check.js';
 import { codeHash } from '../../model/load/origin.js';
+import type { Setup } from '../../model/setup.js';
+import type { Method } from '../../search/searcher.js';
 import { emptyCoverage, mergeCoverage } from '../../search/coverage.js';
 import type { Held, Ledger } from '../../search/sweep.js';
 import { printable } from '../../../support/printable.js';
@@ -17,7 +18,7 @@ const SCHEMA = 1;
 const CHECKSUM_LENGTH = 32;
 
 /** For a model that was loaded as `hashed`. */
-export function ledgerIn(folder: string): CheckHooks['ledger'] {
+export function ledgerIn(folder: string): (setup: Setup, method: Method) => Ledger {
   return (setup, method) => new ProgressFile(folder, searchHash(codeHash(setup.model), setup, method));
 }
 

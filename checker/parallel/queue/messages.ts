@@ -1,9 +1,7 @@
 // What passes through Redis. A job names a model and its hash, and carries no code.
 
-import { isAbsolute, relative } from 'node:path';
 import * as v from 'valibot';
 import { FAULT_KINDS } from '../../model/model.js';
-import { InputError } from '../../../support/input-error.js';
 import { KINDS, recordOf } from '../../../support/shape.js';
 import { HELD } from '../progress/held-json.js';
 
@@ -20,6 +18,14 @@ export function answersKey(run: string): string {
   return `crashpoint:${run}:answers`;
 }
 
+export function jobId(run: string, index: number): string {
+  return `${run}-${index}`;
+}
+
+export function runOfJob(id: string): string {
+  return id.replace(/-\d+$/, '');
+}
+
 const count = KINDS.index;
 const scalars = recordOf(KINDS.scalar);
 
@@ -28,7 +34,7 @@ export const ADDRESS = v.object({ run: v.pipe(v.string(), v.uuid()), index: coun
 export const JOB = v.object({
   ...ADDRESS.entries,
   schema: v.literal(1),
-  /** A catalogue id, or a path from the checkout's root. */
+  /** A path from the checkout's root, or within the catalogue. */
   source: v.string(),
   hash: v.string(),
   setup: v.object({
@@ -45,17 +51,11 @@ export type Job = v.InferOutput<typeof JOB>;
 
 export const ANSWER = v.union([
   v.object({ kind: v.literal('held'), held: HELD }),
-  v.object({ kind: v.picklist(['violated', 'unfinished']), index: count }),
+  v.object({ kind: v.literal('violated'), index: count }),
+  /** With a reason, if that lies with the worker. */
+  v.object({ kind: v.literal('unfinished'), index: count, why: v.optional(v.string()) }),
+  /** No answer yet: the worker is still at this `file:line` of the model. */
+  v.object({ kind: v.literal('stalled'), place: v.string() }),
   v.object({ kind: v.literal('refused'), why: v.string() }),
 ]);
 export type Answer = v.InferOutput<typeof ANSWER>;
-
-/** A model's path as it is in every checkout. */
-export function pathInCheckout(source: string): string {
-  const path = relative('.', source).replaceAll('\\', '/');
-  if (path.startsWith('../') || isAbsolute(path))
-    throw new InputError(
-      `${source} lies outside the working folder. Run the coordinator and the workers from the checkout's root.`,
-    );
-  return `./${path}`;
-}

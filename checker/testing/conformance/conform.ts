@@ -8,7 +8,14 @@ import { located } from '../../model/locate.js';
 import { isMachine, type Model } from '../../model/model.js';
 import { buildTrace } from '../../replay/build-trace.js';
 import { explained } from '../sampling/conclude.js';
-import { DRAW_OPTIONS, RunArbitrary, tryRuns, type DrawOptions, type Tried } from '../sampling/run-arbitrary.js';
+import {
+  DRAW_OPTIONS,
+  RunArbitrary,
+  seedOf,
+  tryRuns,
+  type DrawOptions,
+  type Tried,
+} from '../sampling/run-arbitrary.js';
 import { Shrinker, stepsOf } from '../sampling/shrink.js';
 import { scenarioOf, type Walked } from '../sampling/walk.js';
 import { describeSetup } from '../../model/scenarios.js';
@@ -37,32 +44,31 @@ export function conform(model: Model, adapter: Adapter, options: ConformanceOpti
   return located(async () => {
     checkShape('the options', options, { ...DRAW_OPTIONS, inputSeconds: 'number' });
     validateAdapter(adapter);
-    const arbitrary = new RunArbitrary(model, options);
+    const { runs = DEFAULT_RUNS, signal, maxSeconds, inputSeconds = DEFAULT_INPUT_SECONDS } = options;
+    const limits = new Limits({ signal, maxSeconds });
+    const arbitrary = limits.within(() => new RunArbitrary(model, options, limits));
     if (isMachine(model))
       throw new InputError(`"${model.name}" is a machine, which has no nodes to drive. Use its runs: arbitraryRun.`);
-    const { seed, runs = DEFAULT_RUNS, signal, maxSeconds, inputSeconds = DEFAULT_INPUT_SECONDS } = options;
     const comparer = new Comparer(adapter, inputSeconds);
     let last: Walked | undefined;
-    const tried = await tryRuns(arbitrary, { seed, runs }, new Limits({ signal, maxSeconds }), async (drawn) => {
+    const tried = await tryRuns(arbitrary, { seed: seedOf(options), runs }, limits, async (drawn) => {
       last = drawn.ending.kind === 'error' ? drawn : await comparer.disagreeing(drawn);
       return last === undefined;
     });
-    if (last?.ending.kind === 'error') throw await explained(last, last.ending.error, arbitrary.stages);
+    if (last?.ending.kind === 'error') throw await explained(last, last.ending.error, arbitrary.stages, limits);
     const { inputs } = comparer;
     if (!last) return { ...tried, inputs };
 
     comparer.remember();
-    const small = await new Shrinker(last, arbitrary.stages, false).settle(
+    const shrinker = new Shrinker(last, arbitrary.stages, false);
+    const small = await shrinker.settle(
       async (candidate) => (candidate.ending.kind === 'error' ? undefined : comparer.disagreeing(candidate)),
-      signal,
+      limits,
     );
     const setup = describeSetup(small.stage.setup, scenarioOf(small));
     const broken = { property: 'conformance', violation: { reason: comparer.reason } };
-    return {
-      ...tried,
-      inputs,
-      disagreement: buildTrace(small.stage.system, setup, small.run, broken, 'locally-minimal'),
-    };
+    const minimality = shrinker.isSettled ? 'locally-minimal' : 'unfinished';
+    return { ...tried, inputs, disagreement: buildTrace(small.stage.system, setup, small.run, broken, minimality) };
   });
 }
 

@@ -4,14 +4,14 @@ import { randomInt } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { InputError } from '../../../support/input-error.js';
-import { LimitReached } from '../../model/errors.js';
 import type { Model } from '../../model/model.js';
 import { requireProperties } from '../../model/property-names.js';
 import type { Coverage } from '../../search/coverage.js';
-import type { Limits } from '../../search/limits.js';
+import { CutOff, unlessExhausted, type Limits } from '../../search/limits.js';
 import { resolveSetup, SETUP_OPTIONS, type SetupOptions } from '../../model/setup.js';
 import { Dice } from './dice.js';
 import { drawRun, type Bounds, type Drawn } from './draw.js';
+import { Randoms } from './randoms.js';
 import { Shrinker } from './shrink.js';
 import { Stages } from './stages.js';
 
@@ -34,18 +34,14 @@ export const DRAW_OPTIONS = { ...RUN_OPTIONS, seed: 'count', runs: 'count', maxS
 const DEFAULT_MAX_STEPS = 5000;
 /** So many placements are asked whether they know a property before its name is refused. */
 const PLACEMENTS_ASKED = 8;
-const MILLISECONDS_BETWEEN_PAUSES = 40;
 
 export class RunArbitrary extends fc.Arbitrary<Drawn> {
-  readonly stages = new Stages();
+  readonly stages: Stages;
   readonly bounds: Bounds;
 
-  constructor(
-    model: Model,
-    options: DrawOptions,
-    private readonly coverage?: Coverage,
-  ) {
+  constructor(model: Model, options: DrawOptions, limits?: Limits) {
     super();
+    this.stages = new Stages(limits);
     for (const name of ['runs', 'maxSteps'] as const)
       if (options[name] === 0) throw new InputError(`"${name}" must be at least 1, or nothing would be tested.`);
     const setup = resolveSetup(model, options);
@@ -57,8 +53,12 @@ export class RunArbitrary extends fc.Arbitrary<Drawn> {
     this.bounds = { setup, maxSteps: options.maxSteps ?? DEFAULT_MAX_STEPS, symmetric };
   }
 
+  draw(random: fc.Random, coverage?: Coverage): Drawn {
+    return drawRun(this.bounds, this.stages, new Dice(random), coverage);
+  }
+
   generate(random: fc.Random): fc.Value<Drawn> {
-    return new fc.Value(drawRun(this.bounds, this.stages, new Dice(random), this.coverage), undefined);
+    return new fc.Value(this.draw(random), undefined);
   }
 
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- fast-check asks for a type predicate.
@@ -80,29 +80,30 @@ export interface Tried {
   stopped?: string;
 }
 
-/** Draws runs until `goesOn` says no, or a limit is reached. */
+export function seedOf({ seed = randomInt(2 ** 31) }: DrawOptions): number {
+  return seed;
+}
+
+/** Draws runs until `goesOn` says no, or a limit is reached. Throws `CutOff` if the model does not return. */
 export async function tryRuns(
   arbitrary: RunArbitrary,
-  { seed = randomInt(2 ** 31), runs }: { seed?: number; runs: number },
+  { seed, runs }: Tried,
   limits: Limits,
-  goesOn: (drawn: Drawn) => boolean | Promise<boolean>,
+  goesOn: (drawn: Drawn) => Promise<boolean>,
 ): Promise<Tried> {
+  const randoms = new Randoms(seed);
   const tried: Tried = { seed, runs: 0 };
-  let finished = false;
-  let lastPause = performance.now();
-  const property = fc.asyncProperty(arbitrary, async (drawn) => {
-    tried.runs++;
-    finished = !(await goesOn(drawn));
-    if (finished) return false;
-    if (tried.runs === runs || performance.now() - lastPause < MILLISECONDS_BETWEEN_PAUSES) return true;
-    await setImmediate();
-    lastPause = performance.now();
-    limits.enforce();
-    return true;
-  });
-  // Shrinking is left to the caller, who can go on from where a candidate first goes wrong.
-  const { errorInstance, failed } = await fc.check(property, { seed, numRuns: runs, endOnFailure: true });
-  if (errorInstance instanceof LimitReached) return { ...tried, stopped: errorInstance.message };
-  if (failed && !finished) throw errorInstance;
-  return tried;
+  try {
+    while (tried.runs < runs) {
+      const drawn = limits.within(() => arbitrary.draw(randoms.forRun(tried.runs)));
+      tried.runs++;
+      if (!(await goesOn(drawn))) break;
+      // Lets a signal in.
+      await setImmediate();
+    }
+    return tried;
+  } catch (thrown) {
+    if (thrown instanceof CutOff) throw thrown;
+    return { ...tried, stopped: unlessExhausted(thrown).message };
+  }
 }

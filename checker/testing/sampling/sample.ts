@@ -3,16 +3,23 @@
 import type { Trace } from '../../../counterexamples/trace/trace.js';
 import type { CheckResult } from '../../check.js';
 import { located } from '../../model/locate.js';
-import type { Model } from '../../model/model.js';
 import { nonZeroFaults } from '../../model/scenarios.js';
-import { Limits } from '../../search/limits.js';
+import { modelFor, type Means, type ModelOrPath, type Observer } from '../../parallel/means.js';
+import { SampleThreads } from '../../parallel/threads/sample-threads.js';
+import { Limits, type LimitOptions } from '../../search/limits.js';
 import { checkShape } from '../../../support/shape.js';
+import { Batches } from './batches.js';
 import { explained, traceOf } from './conclude.js';
-import type { Drawn } from './draw.js';
-import { DRAW_OPTIONS, RunArbitrary, tryRuns, type DrawOptions } from './run-arbitrary.js';
-import { Tally, type Summary } from './tally.js';
+import { Randoms } from './randoms.js';
+import { DRAW_OPTIONS, RunArbitrary, seedOf, type DrawOptions } from './run-arbitrary.js';
+import type { Summary } from './tally.js';
 
-export type SampleOptions = DrawOptions;
+export interface SampleOptions extends DrawOptions, Pick<LimitOptions, 'maxMemory'>, Pick<Means, 'workers'> {}
+
+/** What only our own command line may set. */
+export interface SampleHooks extends Pick<Observer, 'onStart'> {
+  onProgress?: (runs: number) => void;
+}
 
 export interface SampleResult extends Summary {
   schema: 1;
@@ -24,47 +31,48 @@ export interface SampleResult extends Summary {
   bounds: CheckResult['bounds'] & { maxSteps: number };
   seed: number;
   runs: number;
-  /** Why fewer runs were tried than were asked for: time, or an interruption. */
+  /** Why fewer runs were tried than were asked for: time, memory, or an interruption. */
   stopped?: string;
   seconds: number;
   counterexample?: Trace;
 }
+
+const OPTIONS = { ...DRAW_OPTIONS, maxMemory: 'count', workers: 'index' };
 
 /** Unless told how many runs to try, the search ends at whichever comes first. Neither depends on the clock. */
 const DEFAULT_RUNS = 200_000;
 const DEFAULT_STEPS = 1_000_000;
 
 /** Tries random runs of the model, and shrinks the first that goes wrong. It rejects if the options or the model are at fault. */
-export function sample(model: Model, options: SampleOptions = {}): Promise<SampleResult> {
-  return sampleWith(model, options, () => undefined);
+export function sample(model: ModelOrPath, options: SampleOptions = {}): Promise<SampleResult> {
+  return sampleWith(model, options, {});
 }
 
-export function sampleWith(model: Model, options: SampleOptions, onRun: (runs: number) => void): Promise<SampleResult> {
+export function sampleWith(given: ModelOrPath, options: SampleOptions, hooks: SampleHooks): Promise<SampleResult> {
   return located(async () => {
-    checkShape('the options', options, DRAW_OPTIONS);
-    const { seed, runs, signal, maxSeconds } = options;
-    const limits = new Limits({ signal, maxSeconds });
-    const tally = new Tally();
-    const arbitrary = new RunArbitrary(model, options, tally.coverage);
-    let last: Drawn | undefined;
-    const tried = await tryRuns(arbitrary, { seed, runs: runs ?? DEFAULT_RUNS }, limits, (drawn) => {
-      tally.add((last = drawn));
-      onRun(tally.runs);
-      if (drawn.ending.kind === 'violated' || drawn.ending.kind === 'error') return false;
-      return runs !== undefined || tally.steps < DEFAULT_STEPS;
-    });
+    checkShape('the options', options, OPTIONS);
+    const { signal, maxSeconds, maxMemory, workers = 1, runs = DEFAULT_RUNS, ...runOptions } = options;
+    const { model, origin } = await modelFor(given, options);
+    hooks.onStart?.();
+    const seed = seedOf(options);
+    const limits = new Limits({ signal, maxSeconds, maxMemory });
+    const arbitrary = limits.within(() => new RunArbitrary(model, options, limits));
+    const helpers =
+      origin && workers > 1
+        ? new SampleThreads({ origin, options: runOptions, seed, runs, maxMemory }, workers - 1)
+        : undefined;
+    const { tally, wrong, stopped } = await new Batches(arbitrary, new Randoms(seed), runs, limits)
+      .drawAll(options.runs === undefined ? DEFAULT_STEPS : Infinity, helpers, hooks.onProgress)
+      .finally(() => helpers?.close());
 
     const { stages, bounds } = arbitrary;
-    if (last?.ending.kind === 'error') {
-      const error = await explained(last, last.ending.error, stages);
-      error.message += ` (seed ${tried.seed})`;
+    if (wrong?.ending.kind === 'error') {
+      const error = await explained(wrong, wrong.ending.error, stages, limits);
+      error.message += ` (seed ${seed})`;
       throw error;
     }
-    // The deadline is for drawing. If it cut the shrinking short, one seed could give two traces.
     const counterexample =
-      last?.ending.kind === 'violated'
-        ? await traceOf(last, last.ending.broken.property, stages, new Limits({ signal }))
-        : undefined;
+      wrong?.ending.kind === 'violated' ? await traceOf(wrong, wrong.ending.broken, stages, limits) : undefined;
     const { variant, params, program } = bounds.setup;
     return {
       schema: 1,
@@ -72,7 +80,9 @@ export function sampleWith(model: Model, options: SampleOptions, onRun: (runs: n
       verdict: counterexample ? 'violated' : 'no-violation-found',
       reason: counterexample?.reason,
       bounds: { variant, params, faults: nonZeroFaults(bounds.setup), program, maxSteps: bounds.maxSteps },
-      ...tried,
+      seed,
+      runs: tally.runs,
+      ...(stopped === undefined ? {} : { stopped }),
       seconds: (Date.now() - limits.started) / 1000,
       ...tally.summary(),
       counterexample,

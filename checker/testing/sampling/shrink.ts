@@ -5,6 +5,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { ProtocolModel } from '../../model/model.js';
 import { HOLE, type Pattern } from '../../model/protocol/workload.js';
 import type { Step } from '../../model/system.js';
+import { unlessExhausted, type Limits } from '../../search/limits.js';
 import { imitate } from './imitate.js';
 import { admits } from './programs.js';
 import { carriedOver, smallerSetups, type Draft } from './smaller-setups.js';
@@ -27,6 +28,8 @@ export function enact({ script, ...origin }: Draft, finishes: boolean): Walked {
 }
 
 export class Shrinker {
+  isSettled = false;
+
   constructor(
     public best: Walked,
     private readonly stages: Stages,
@@ -34,16 +37,19 @@ export class Shrinker {
     private readonly finishes: boolean,
   ) {}
 
-  /** Shrinks as far as `keep` allows, or until the signal says to make do with the best so far. */
-  async settle(
-    keep: (candidate: Walked) => Promise<Walked | undefined>,
-    signal?: { readonly aborted: boolean },
-  ): Promise<Walked> {
+  /** Shrinks as far as `keep` allows. At a limit it makes do with the best so far, which is then not `isSettled`. */
+  async settle(keep: (candidate: Walked) => Promise<Walked | undefined>, limits: Limits): Promise<Walked> {
     const offering = this.candidates();
-    for (let next = offering.next(undefined); !next.done && !signal?.aborted;) {
-      next = offering.next(await keep(next.value));
-      // Lets Ctrl-C in.
-      await setImmediate();
+    try {
+      for (let kept: Walked | undefined; !this.isSettled;) {
+        const next = limits.within(() => offering.next(kept));
+        if (next.done) this.isSettled = true;
+        else kept = await keep(next.value);
+        // Lets Ctrl-C in.
+        await setImmediate();
+      }
+    } catch (thrown) {
+      unlessExhausted(thrown);
     }
     return this.best;
   }

@@ -5,6 +5,7 @@ import { InputError } from '../../../support/input-error.js';
 import type { Params, Scalar } from '../../model/model.js';
 import { instantiate, type Answer, type Instance } from '../../model/instance.js';
 import type { Setup } from '../../model/setup.js';
+import type { Limits } from '../../search/limits.js';
 import { MemoSemantics, type Usage } from './memo-semantics.js';
 
 /** A model at one setup and placement. */
@@ -13,6 +14,8 @@ export interface Stage extends Instance {
   semantics: MemoSemantics;
   /** An estimate of how many placements the setup has. */
   placements: number;
+  /** Those of the search that the runs are for. */
+  limits?: Limits;
 }
 
 /** The questions that `build` asks form a tree, with a stage at each leaf. */
@@ -28,6 +31,8 @@ const MOST_KEPT = 400_000;
 export class Stages {
   private readonly usage: Usage = { calls: 0, kept: 0 };
   private roots = new WeakMap<Setup, Question>();
+
+  constructor(private readonly limits?: Limits) {}
 
   /** `answer` is called once for each question, in order, whether or not the stage is known. */
   at(setup: Setup, answer: Answer): Stage {
@@ -61,6 +66,6 @@ export class Stages {
     this.usage.kept += instance.system.slots.length;
     const placements = instance.programs?.tellsNodesApart(setup.program) ? all : unlike;
     const semantics = new MemoSemantics(instance.system, this.usage);
-    return (question.stage = { ...instance, setup, semantics, placements });
+    return (question.stage = { ...instance, setup, semantics, placements, limits: this.limits });
   }
 }

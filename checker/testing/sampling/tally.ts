@@ -1,6 +1,6 @@
 // Counts what the runs covered, so that a search that found nothing can say how much that means.
 
-import { emptyCoverage } from '../../search/coverage.js';
+import { emptyCoverage, mergeCoverage } from '../../search/coverage.js';
 import type { Check } from '../../model/system.js';
 import type { Drawn } from './draw.js';
 import type { Stage } from './stages.js';
@@ -28,7 +28,8 @@ export class Tally {
 
   private readonly endings = new Map<Drawn['ending']['kind'], number>();
   private readonly abandoned = new Map<string, number>();
-  private readonly met = new WeakSet<Stage>();
+  /** Hidden, so that a tally can be sent to another thread. */
+  readonly #met = new WeakSet<Stage>();
   private readonly kinds = new Map<string, Set<Check['kind']>>();
   private readonly properties = new Set<string>();
   private readonly rules = new Set<string>();
@@ -38,13 +39,26 @@ export class Tally {
     this.steps += work;
     increment(this.endings, ending.kind);
     if (ending.kind === 'gave-up') increment(this.abandoned, ending.reason);
-    if (this.met.has(stage)) return;
-    this.met.add(stage);
+    if (this.#met.has(stage)) return;
+    this.#met.add(stage);
     const { checks, properties, rules } = stage.system;
     for (const { property, kind } of checks)
       this.kinds.set(property, (this.kinds.get(property) ?? new Set()).add(kind));
     for (const property of properties) this.properties.add(property);
     for (const rule of rules) this.rules.add(rule);
+  }
+
+  /** Adds the runs that came after these. `later` may be a copy from another thread, which has no methods. */
+  merge(later: Tally): void {
+    this.runs += later.runs;
+    this.steps += later.steps;
+    mergeCoverage(this.coverage, later.coverage);
+    for (const [ending, count] of later.endings) increment(this.endings, ending, count);
+    for (const [reason, count] of later.abandoned) increment(this.abandoned, reason, count);
+    for (const [property, kinds] of later.kinds)
+      this.kinds.set(property, new Set([...(this.kinds.get(property) ?? []), ...kinds]));
+    for (const property of later.properties) this.properties.add(property);
+    for (const rule of later.rules) this.rules.add(rule);
   }
 
   summary(): Summary {
@@ -70,6 +84,6 @@ export class Tally {
   }
 }
 
-function increment<Key>(counts: Map<Key, number>, key: Key): void {
-  counts.set(key, (counts.get(key) ?? 0) + 1);
+function increment<Key>(counts: Map<Key, number>, key: Key, by = 1): void {
+  counts.set(key, (counts.get(key) ?? 0) + by);
 }

@@ -6,6 +6,7 @@ import { type Broken, type Move, type Run, type State } from '../../replay/seman
 import { formatPattern, type Pattern } from '../../model/protocol/workload.js';
 import type { Scenario } from '../../model/scenarios.js';
 import type { Coverage } from '../../search/coverage.js';
+import { Exhausted } from '../../search/limits.js';
 import type { Check, Probe, Step } from '../../model/system.js';
 import { Cycles } from './cycles.js';
 import { allOptional, type Offer } from './memo-semantics.js';
@@ -82,7 +83,7 @@ export class Walk {
     return this.cycles.repeats;
   }
 
-  /** Goes on until the driver or the run stops. */
+  /** Goes on until the driver or the run stops. Throws `Exhausted` at a limit of the search. */
   drive(driver: Driver): Walked {
     const ending = this.withDeferred(this.guarded(() => this.advance(driver)));
     const run = { initial: this.states[0], moves: [...this.moves], loop: this.loop };
@@ -102,7 +103,8 @@ export class Walk {
     try {
       return job();
     } catch (thrown) {
-      if (thrown instanceof LimitReached) return { kind: 'gave-up', reason: thrown.message };
+      if (thrown instanceof LimitReached && !(thrown instanceof Exhausted))
+        return { kind: 'gave-up', reason: thrown.message };
       if (thrown instanceof ModelError) return { kind: 'error', error: thrown };
       throw thrown;
     }
@@ -110,6 +112,7 @@ export class Walk {
 
   private advance(driver: Driver): Ending {
     for (;;) {
+      this.origin.stage.limits?.enforce();
       const broken = this.offers.length > this.moves.length ? undefined : this.arrive();
       if (broken) return { kind: 'violated', broken };
       if (this.cycles.isCircling) return { kind: 'circled' };

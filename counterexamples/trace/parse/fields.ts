@@ -52,7 +52,7 @@ const TRACE = objectOf({
   }),
   property: text,
   reason: text,
-  minimality: v.picklist(['shortest', 'locally-minimal']),
+  minimality: v.picklist(['shortest', 'locally-minimal', 'unfinished']),
   nodes: listOf(text),
   initial: value,
   steps: listOf(objectOf({ action: text, node: v.optional(text), events: listOf(event), changes: listOf(change) })),
