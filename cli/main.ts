@@ -7,7 +7,6 @@ import { Command, CommanderError, Option } from 'commander';
 import { printable } from '../support/printable.js';
 import { runToExit } from './process-end.js';
 import { addSetupFlags, positiveNumber, repeatable, wholeNumber } from './setup-flags.js';
-import { watchForStalls } from './stalls.js';
 import { EXIT, print, printJson } from './terminal.js';
 
 const { version, description } = createRequire(import.meta.url)('crashpoint/package.json') as Record<string, string>;
@@ -47,7 +46,6 @@ addSetupFlags(program.command('check').description('explore every run of a model
   .option('--max-memory <mb>', "stop, as incomplete, at so much memory (default: half the machine's)", wholeNumber(1))
   .addOption(resumeOption())
   .option('--queue <url>', 'share the scenarios with workers, through Redis at redis://…')
-  .hook('preAction', (command) => watchForStalls(command.opts().maxSeconds))
   .action(async (model, flags) => finish(await (await import('./check-command.js')).checkCommand(model, flags)));
 
 addSetupFlags(program.command('sample').description('try random runs of a model, and shrink one that goes wrong'))
@@ -57,7 +55,6 @@ addSetupFlags(program.command('sample').description('try random runs of a model,
   .option('--max-seconds <n>', 'stop after so long', positiveNumber)
   .option('--max-memory <mb>', "stop at so much memory (default: half the machine's)", wholeNumber(1))
   .option('--workers <n>', 'the threads to use (default: all cores)', wholeNumber(1))
-  .hook('preAction', () => watchForStalls())
   .action(async (model, flags) => finish(await (await import('./sample-command.js')).sampleCommand(model, flags)));
 
 program
@@ -113,10 +110,6 @@ program
 
 // What a model logs must not mix with our results.
 globalThis.console = new Console(process.stderr);
-// A reader that has seen enough, such as `head`, is no error, and the exit code still carries the verdict.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') print(`Cannot write the output: ${error.message}`, process.stderr);
-});
 
 await runToExit(async () => {
   try {

@@ -4,11 +4,12 @@ import { render } from '../counterexamples/render/index.js';
 import { readTrace } from '../counterexamples/trace/read-trace.js';
 import { InputError } from '../support/input-error.js';
 import { loadSource, sourceOf } from '../catalogue/sources.js';
+import { guarded } from './progress.js';
 import { EXIT, paint, print, printJson, textOptions } from './terminal.js';
 
 export async function replayCommand(path: string, flags: { model?: string; json?: boolean }): Promise<number> {
   const trace = readTrace(path);
-  const result = await replay(await loadSource(flags.model ?? sourceOf(trace, path)), trace);
+  const result = await guarded(async () => replay(await loadSource(flags.model ?? sourceOf(trace, path)), trace));
   if (result.verdict === 'not-allowed')
     throw new InputError(`${path}: ${result.reason} Check the model again for a new trace.`);
   const chalk = paint();

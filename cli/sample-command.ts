@@ -4,7 +4,7 @@ import { sampleWith, type SampleResult } from '../checker/testing/sampling/sampl
 import { printable } from '../support/printable.js';
 import { renderText } from '../counterexamples/render/text.js';
 import { pathOf, withSource } from '../catalogue/sources.js';
-import { watched } from './progress.js';
+import { watchedSearch } from './progress.js';
 import { describeBounds } from './result-text.js';
 import { setupOptions, type SetupFlags } from './setup-flags.js';
 import { counted, EXIT, paint, print, printJson, textOptions } from './terminal.js';
@@ -23,11 +23,11 @@ export interface SampleFlags extends SetupFlags, TraceOutputs {
 export async function sampleCommand(source: string, flags: SampleFlags): Promise<number> {
   const { seed, runs, maxSteps, maxSeconds, maxMemory, workers = availableParallelism() } = flags;
   const options = { ...setupOptions(flags), seed, runs, maxSteps, maxSeconds, maxMemory, workers };
-  const result = await watched(({ signal, show }) =>
+  const result = await watchedSearch(options, ({ signal, show, onStart }) =>
     sampleWith(
       pathOf(source),
       { ...options, signal },
-      { onProgress: (done) => show((seconds) => `${counted(done, 'run')}, ${seconds.toFixed(0)} s`) },
+      { onStart, onProgress: (done) => show((seconds) => `${counted(done, 'run')}, ${seconds.toFixed(0)} s`) },
     ),
   ).catch(async (thrown: unknown) => {
     if (thrown instanceof ModelError && thrown.trace) await saveTrace(thrown.trace, source, flags);

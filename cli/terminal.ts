@@ -1,6 +1,8 @@
 // Standard output and standard error.
 
+import { fstatSync, writeFileSync } from 'node:fs';
 import { Chalk, supportsColor, type ChalkInstance } from 'chalk';
+import { noteFailedWrite } from '../support/failed-writes.js';
 import { printableJson } from '../support/printable.js';
 import type { TextOptions } from '../counterexamples/render/text.js';
 
@@ -16,7 +18,29 @@ export function paint(stream?: NodeJS.WriteStream): ChalkInstance {
 }
 
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
-  stream.write(text.endsWith('\n') ? text : `${text}\n`);
+  const line = text.endsWith('\n') ? text : `${text}\n`;
+  const { fd } = stream as typeof process.stdout;
+  try {
+    // Node's stream for a file takes a short write, on a disk that fills up, for a whole one.
+    if (fstatSync(fd).isFile()) writeFileSync(fd, line);
+    else stream.write(line);
+  } catch (thrown) {
+    onWriteError(stream, thrown as Error);
+  }
+}
+
+/** Keeps a stream that cannot be written from ending the process before its files are. */
+export function watchOutput(): void {
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', (error) => onWriteError(stream, error));
+}
+
+const failed = new Set<NodeJS.WriteStream>();
+
+/** A reader that has seen enough, such as `head`, is no error, and the exit code still carries the verdict. */
+function onWriteError(stream: NodeJS.WriteStream, { code, message }: NodeJS.ErrnoException): void {
+  if (code === 'EPIPE' || code === 'ECONNRESET' || failed.has(stream)) return;
+  failed.add(stream);
+  noteFailedWrite(stream === process.stdout ? `Cannot write the output: ${message}` : undefined);
 }
 
 export function printJson(value: unknown): void {

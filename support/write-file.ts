@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { printable } from './printable.js';
+import { noteFailedWrite } from './failed-writes.js';
 import { InputError } from './input-error.js';
 
 const CAUSES: Record<string, string> = {
@@ -39,7 +39,7 @@ export function tryToWrite(path: string, text: string): boolean {
     return true;
   } catch (thrown) {
     if (!(thrown instanceof InputError)) throw thrown;
-    process.stderr.write(`${printable(thrown.message)}\n`);
+    noteFailedWrite(thrown.message);
     return false;
   }
 }

@@ -73,8 +73,7 @@ export async function supported<Result>(
   job: (support: Support) => Promise<Result>,
 ): Promise<Result> {
   if (!origin) return job({});
-  const ledger =
-    resume === undefined ? undefined : (await import('./progress/progress-file.js')).ledgerIn(resume);
+  const ledger = resume === undefined ? undefined : (await import('./progress/progress-file.js')).ledgerIn(resume);
   if (queue !== undefined) {
     const { withWorkers } = await import('./queue/coordinator.js');
     return withWorkers(queue, origin.path, warn, (helpers) => job({ helpers, ledger }));

@@ -114,12 +114,15 @@ export class Limits {
     while (this.within(slice)) await setImmediate();
   }
 
-  private get timeLimit(): string {
+  get timeLimit(): string {
     return `it reached the limit of ${this.options.maxSeconds} seconds`;
   }
 
+  get memoryLimit(): string {
+    return `it reached the memory limit of ${Math.round(this.maxBytes / MEGABYTE)} MB`;
+  }
+
   private requireMemory(bytes: number): void {
-    if (process.memoryUsage.rss() + bytes <= this.maxBytes) return;
-    throw new Exhausted(`it reached the memory limit of ${Math.round(this.maxBytes / MEGABYTE)} MB`);
+    if (process.memoryUsage.rss() + bytes > this.maxBytes) throw new Exhausted(this.memoryLimit);
   }
 }

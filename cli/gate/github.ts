@@ -2,11 +2,11 @@
 
 import { appendFileSync, statSync } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
+import { noteFailedWrite } from '../../support/failed-writes.js';
 import { printable } from '../../support/printable.js';
 import { escapeMarkdown } from '../../counterexamples/render/markdown-text.js';
 import { renderMarkdown } from '../../counterexamples/render/markdown.js';
 import { clip } from '../../counterexamples/render/summary.js';
-import { print } from '../terminal.js';
 import type { Finished } from './types.js';
 import { allPassed, boundsOf, explanation, finding, STATUS_WORDS, tally, warningsOf } from './wording.js';
 
@@ -41,7 +41,7 @@ export function appendSummary(path: string, results: Finished[]): void {
   try {
     appendFileSync(path, summary(results, SUMMARY_BYTES - (statSync(path, { throwIfNoEntry: false })?.size ?? 0)));
   } catch (thrown) {
-    print(printable(`Cannot write the step summary ${path}: ${(thrown as Error).message}`), process.stderr);
+    noteFailedWrite(`Cannot write the step summary ${path}: ${(thrown as Error).message}`);
   }
 }
 

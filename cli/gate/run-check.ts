@@ -9,7 +9,7 @@ import { InputError } from '../../support/input-error.js';
 import { unknownName } from '../../support/unknown-name.js';
 import { runCheck } from '../check-command.js';
 import { loadSource } from '../../catalogue/sources.js';
-import type { Watch } from '../progress.js';
+import type { SearchWatch } from '../progress.js';
 import { locationOf } from '../report-error.js';
 import { replaySaved } from './saved-traces.js';
 import type { GateCheck, Outcome, Replayed } from './types.js';
@@ -19,7 +19,7 @@ type Judgement = Omit<Outcome, 'replayed' | 'seconds'>;
 const WORTH_COLLECTING_BYTES = 160 * 2 ** 20;
 
 /** Never rejects: whatever goes wrong is the outcome of this check, and the others still run. */
-export async function runGateCheck(check: GateCheck, watch: Watch, threads: number): Promise<Outcome> {
+export async function runGateCheck(check: GateCheck, watch: SearchWatch, threads: number): Promise<Outcome> {
   const started = Date.now();
   const replayed: Replayed[] = [];
   const judgement = await replayAndSearch(check, watch, threads, replayed).catch(judgeThrown);
@@ -28,7 +28,7 @@ export async function runGateCheck(check: GateCheck, watch: Watch, threads: numb
 
 async function replayAndSearch(
   check: GateCheck,
-  watch: Watch,
+  watch: SearchWatch,
   threads: number,
   replayed: Replayed[],
 ): Promise<Judgement> {

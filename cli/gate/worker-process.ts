@@ -2,12 +2,14 @@
 
 import { fork, type ChildProcess } from 'node:child_process';
 import { extname } from 'node:path';
+import { noteFailedWrite } from '../../support/failed-writes.js';
+import { SIGNALS } from '../signals.js';
 import { unanswered, type GateCheck, type Outcome } from './types.js';
-import type { Request } from './worker.js';
+import type { Reply, Request } from './worker.js';
 
 const ENTRY = new URL(`worker${extname(import.meta.url)}`, import.meta.url);
-/** A search stops itself, unless a handler never returns. These are the waits after Ctrl-C and after a time limit. */
-const STOPPING_SECONDS = 3;
+/** A worker stops itself, unless it is stuck outside JavaScript. These are the waits after Ctrl-C and after a time limit. */
+const STOPPING_SECONDS = 4;
 const OVERTIME_SECONDS = 30;
 const LONGEST_TIMER = 2 ** 31 - 1;
 const STANDARD_ERROR = 2;
@@ -42,11 +44,18 @@ export class WorkerProcess {
         send('stop');
         giveUpAfter(STOPPING_SECONDS, 'It was interrupted, and did not stop in time to say what it covered.');
       };
-      const answer = (reply: { outcome?: Outcome } | null): void => reply?.outcome && settle(reply.outcome);
+      // A model may send messages of its own.
+      const answer = (reply: Partial<Reply> | null): void => {
+        if (!reply?.outcome) return;
+        if (reply.hasFailedWrite) noteFailedWrite();
+        if (reply.isStuck) this.close();
+        settle(reply.outcome);
+      };
       const failed = ({ message }: Error): void =>
         abandon('error', `Cannot start a worker (${message}). Try --workers 1.`);
       const died = (code: number | null, killer: string | null): void => {
-        if (killer === 'SIGINT' || signal.aborted) return abandon('incomplete', 'It was interrupted.');
+        if (SIGNALS.some((name) => name === killer) || signal.aborted)
+          return abandon('incomplete', 'It was interrupted.');
         const causes = 'The machine may be out of memory, or the model may end the process.';
         abandon('error', `Its worker died (${killer ?? `exit code ${code}`}) before it had a verdict. ${causes}`);
       };
@@ -69,7 +78,7 @@ export class WorkerProcess {
 
   private start(): ChildProcess {
     // What a model prints must not mix with our results.
-    return (this.child = fork(ENTRY, [String(this.threads)], {
+    return (this.child = fork(ENTRY, [this.threads, process.pid].map(String), {
       stdio: ['ignore', STANDARD_ERROR, STANDARD_ERROR, 'ipc'],
     }));
   }

@@ -63,6 +63,7 @@ test('a model that reads what no hash covers is refused, and a folder that canno
   t.is(open.code, 2);
   t.regex(open.errors, /reads process\.env\.HOME after it has loaded.*\n  in open.mjs:\d+/);
   const unwritable = await box.run('check model.mjs --resume taken');
-  t.is(unwritable.code, 0);
+  t.is(unwritable.code, 2);
+  t.regex(unwritable.out, /^HOLDS/);
   t.regex(unwritable.errors, /Cannot write/);
 });

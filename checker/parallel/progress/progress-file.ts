@@ -9,6 +9,7 @@ import type { Setup } from '../../model/setup.js';
 import type { Method } from '../../search/searcher.js';
 import { emptyCoverage, mergeCoverage } from '../../search/coverage.js';
 import type { Held, Ledger } from '../../search/sweep.js';
+import { noteFailedWrite } from '../../../support/failed-writes.js';
 import { printable } from '../../../support/printable.js';
 import { tryToWrite } from '../../../support/write-file.js';
 import { searchHash } from './search-hash.js';
@@ -57,7 +58,9 @@ export class ProgressFile implements Ledger {
       appendFileSync(this.path, `${this.checksum} ${json}\n`);
     } catch (thrown) {
       this.isWritable = false;
-      warn(`Cannot save progress to ${this.path} (${(thrown as NodeJS.ErrnoException).code}). The search goes on.`);
+      noteFailedWrite(
+        `Cannot save progress to ${this.path} (${(thrown as NodeJS.ErrnoException).code}). The search goes on.`,
+      );
     }
   }
 

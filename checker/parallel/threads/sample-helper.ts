@@ -12,7 +12,12 @@ import type { Assignment, Report } from './sample-threads.js';
 const { assignment, report } = joinParent<Assignment, Report>();
 const { origin, options, seed, runs, maxMemory, counters } = assignment;
 const limits = new Limits({ maxMemory });
-const batches = new Batches(new RunArbitrary(await loadSameModel(origin), options, limits), new Randoms(seed), runs, limits);
+const batches = new Batches(
+  new RunArbitrary(await loadSameModel(origin), options, limits),
+  new Randoms(seed),
+  runs,
+  limits,
+);
 const claims = new Claims(counters);
 
 for (let index = claims.claimNext(); index !== undefined && batches.has(index); index = claims.claimNext()) {
