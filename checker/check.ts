@@ -6,6 +6,7 @@ import { assumptionsIn, doubtsAbout, untestedIn, type Untested } from './caveats
 import { located } from './model/locate.js';
 import type { Instance } from './model/instance.js';
 import { isMachine, type Params } from './model/model.js';
+import type { Placed } from './model/placements.js';
 import { propertiesOf } from './model/property-names.js';
 import { nonZeroFaults, scenariosOf } from './model/scenarios.js';
 import {
@@ -110,7 +111,7 @@ export function checkWith(given: ModelOrPath, options: CheckOptions, hooks: Chec
 async function checkSetup(setup: Setup, options: CheckOptions, hooks: CheckHooks): Promise<CheckResult> {
   hooks.onStart?.();
   const limits = new Limits(options);
-  let instances: Instance[] = [];
+  let instances: Placed[] = [];
   let unbuilt: Exhausted | undefined;
   try {
     instances = instancesWithin(setup, limits);

@@ -5,7 +5,7 @@
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { LimitReached } from '../checker/model/errors.js';
-import { userFrame } from '../checker/model/locate.js';
+import { userFrame } from '../checker/model/frames.js';
 import { isHeapPast, MEGABYTE } from '../checker/search/heap.js';
 import { HEAP_LIMIT, Limits, type LimitOptions } from '../checker/search/limits.js';
 import { printable } from '../support/printable.js';

@@ -3,12 +3,12 @@
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../../support/input-error.js';
 import { printable } from '../../support/printable.js';
-import { originOf, type Origin } from '../model/load/origin.js';
 import type { Model } from '../model/model.js';
 import type { Setup } from '../model/setup.js';
 import type { Limits } from '../search/limits.js';
 import type { Method } from '../search/searcher.js';
 import type { Helpers, Ledger } from '../search/sweep.js';
+import type { ModelForThreads } from './threads/same-model.js';
 
 /** A model, or the path or `file:` URL of a file whose default export is one. */
 export type ModelOrPath = Model | string | URL;
@@ -52,12 +52,11 @@ function pathOf(given: string | URL): string {
 }
 
 /** Loads the model, if it is given by its path. */
-export async function modelFor(given: ModelOrPath, means: Means): Promise<{ model: Model; origin?: Origin }> {
+export async function modelFor(given: ModelOrPath, means: Means): Promise<{ model: Model; origin?: ModelForThreads }> {
   if (means.workers === 0) throw new InputError('"workers" must be at least 1.');
   if (isPath(given)) {
-    const { loadModel } = await import('../model/load/load-model.js');
-    const model = await loadModel(pathOf(given), { hashed: means.resume !== undefined || means.queue !== undefined });
-    return { model, origin: originOf(model) };
+    const { loadForThreads } = await import('./threads/same-model.js');
+    return loadForThreads(pathOf(given), { hashed: means.resume !== undefined || means.queue !== undefined });
   }
   const needy = (Object.keys(MEANS) as (keyof Means)[]).find((name) => means[name] !== undefined);
   if (needy === undefined) return { model: given };
@@ -67,7 +66,7 @@ export async function modelFor(given: ModelOrPath, means: Means): Promise<{ mode
 
 /** Runs the job with the support that was asked for, and lets go of that afterwards. */
 export async function supported<Result>(
-  origin: Origin | undefined,
+  origin: ModelForThreads | undefined,
   { workers = 1, resume, queue }: Means,
   { onStall }: Observer,
   job: (support: Support) => Promise<Result>,

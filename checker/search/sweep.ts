@@ -1,7 +1,8 @@
 // Goes through the scenarios in order, until one does not hold. Others may help, and earlier runs may have, but all
 // that they can do is vouch for a scenario that holds. Any other is searched here.
 
-import { instancesOf, type Instance, type Scenario } from '../model/scenarios.js';
+import type { Placed } from '../model/placements.js';
+import { instancesOf, type Scenario } from '../model/scenarios.js';
 import type { Setup } from '../model/setup.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { Limits } from './limits.js';
@@ -71,7 +72,7 @@ export interface SweepHooks {
 }
 
 /** Builds the model at each placement, or throws `Exhausted`. */
-export function instancesWithin(setup: Setup, limits: Limits): Instance[] {
+export function instancesWithin(setup: Setup, limits: Limits): Placed[] {
   return limits.within(() => instancesOf(setup, () => limits.enforce()));
 }
 

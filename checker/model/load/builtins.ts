@@ -33,6 +33,8 @@ const ACCESS = new Map<string, Access>([
   ...members('closed', 'url', '*'),
   ...members('closed', 'v8', 'serialize deserialize'),
   ...members('closed', 'crypto', 'createHash createHmac hash timingSafeEqual'),
+  // They differ between the threads of every search, and would keep all helpers out of it.
+  ...members('closed', 'worker_threads', 'isMainThread threadId'),
   ...members('closed', 'module', 'builtinModules isBuiltin'),
 ]);
 

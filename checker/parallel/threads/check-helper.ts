@@ -6,14 +6,14 @@ import { Limits } from '../../search/limits.js';
 import { Searcher } from '../../search/searcher.js';
 import type { Invitation } from '../../search/sharing.js';
 import { tallyOf } from '../../search/tally.js';
-import { loadSameModel } from '../../model/load/load-model.js';
 import { Claims } from './claims.js';
 import type { Assignment, Report } from './helper-threads.js';
 import { joinParent } from './inside-thread.js';
+import { loadInThread } from './same-model.js';
 
 const { assignment, report, onOrder } = joinParent<Assignment, Report, Invitation>();
 const { maxMemory } = assignment;
-const setup = { ...assignment.setup, model: await loadSameModel(assignment.origin) };
+const setup = { ...assignment.setup, model: await loadInThread(assignment.origin) };
 const searcher = new Searcher(setup, assignment.method);
 const claims = new Claims(assignment.counters);
 

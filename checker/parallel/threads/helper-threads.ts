@@ -7,12 +7,12 @@ import { unlessExhausted, type Limits } from '../../search/limits.js';
 import type { Method } from '../../search/searcher.js';
 import type { Help, IdleHelpers, Invitation } from '../../search/sharing.js';
 import type { Claim, Held, Helpers, Work } from '../../search/sweep.js';
-import type { Origin } from '../../model/load/origin.js';
 import { Claims } from './claims.js';
+import type { ModelForThreads } from './same-model.js';
 import { Thread } from './thread.js';
 
 export interface Assignment {
-  origin: Origin;
+  origin: ModelForThreads;
   setup: Omit<Setup, 'model'>;
   method: Method;
   /** The other limits are the first thread's business, which ends its helpers. */
@@ -25,7 +25,7 @@ export interface Assignment {
 export type Report = { kind: 'held'; held: Held } | { kind: 'idle' } | { kind: 'helped'; help: Help };
 
 export interface ThreadOptions {
-  origin: Origin;
+  origin: ModelForThreads;
   /** The threads besides the first. */
   count: number;
   onStall?: (place: string) => void;

@@ -2,7 +2,7 @@
 // interrupt running JavaScript.
 
 import { Session } from 'node:inspector';
-import { userFrame } from '../../model/locate.js';
+import { userFrame } from '../../model/frames.js';
 
 const PATIENCE_MILLISECONDS = 1000;
 /** The source's name keeps the expression's own frame from being taken for the model's. */

@@ -4,16 +4,16 @@ import { Limits } from '../../search/limits.js';
 import { Batches } from '../../testing/sampling/batches.js';
 import { Randoms } from '../../testing/sampling/randoms.js';
 import { RunArbitrary } from '../../testing/sampling/run-arbitrary.js';
-import { loadSameModel } from '../../model/load/load-model.js';
 import { Claims } from './claims.js';
 import { joinParent } from './inside-thread.js';
+import { loadInThread } from './same-model.js';
 import type { Assignment, Report } from './sample-threads.js';
 
 const { assignment, report } = joinParent<Assignment, Report>();
 const { origin, options, seed, runs, maxMemory, counters } = assignment;
 const limits = new Limits({ maxMemory });
 const batches = new Batches(
-  new RunArbitrary(await loadSameModel(origin), options, limits),
+  new RunArbitrary(await loadInThread(origin), options, limits),
   new Randoms(seed),
   runs,
   limits,

@@ -3,12 +3,12 @@
 import type { BatchHelpers } from '../../testing/sampling/batches.js';
 import type { RunOptions } from '../../testing/sampling/run-arbitrary.js';
 import type { Tally } from '../../testing/sampling/tally.js';
-import type { Origin } from '../../model/load/origin.js';
 import { Claims } from './claims.js';
+import type { ModelForThreads } from './same-model.js';
 import { Thread } from './thread.js';
 
 export interface Sampling {
-  origin: Origin;
+  origin: ModelForThreads;
   options: RunOptions;
   seed: number;
   runs: number;

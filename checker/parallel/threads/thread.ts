@@ -36,9 +36,10 @@ export class Thread<Assignment, Report, Order = never> {
   constructor(entry: URL, assignment: Assignment, { onReport, onStall }: ThreadHooks<Report>) {
     const beats = new Int32Array(new SharedArrayBuffer(4));
     const workerData: ThreadData<Assignment> = { assignment, beats };
-    // A thread inherits Node's flags, and under `--input-type` it can start only from a string.
-    const script = `import(${JSON.stringify(entry.href + extname(import.meta.url))})`;
-    this.worker = new Worker(script, { eval: true, workerData, name: this.name, stdout: true });
+    // A thread inherits Node's flags, and under `--input-type` it cannot start from a file.
+    const script = `import ${JSON.stringify(entry.href + extname(import.meta.url))}`;
+    const url = new URL(`data:text/javascript,${encodeURIComponent(script)}`);
+    this.worker = new Worker(url, { workerData, name: this.name, stdout: true });
     // What a model prints must not mix with our results.
     this.worker.stdout.on('data', (text: Buffer) => process.stderr.write(text));
     this.worker.on('message', onReport).on('error', (error) => (this.error = error));
