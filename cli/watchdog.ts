@@ -6,6 +6,7 @@ import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { LimitReached } from '../checker/model/errors.js';
 import { userFrame } from '../checker/model/frames.js';
+import { pulse } from '../checker/model/outside-world.js';
 import { isHeapPast, MEGABYTE } from '../checker/search/heap.js';
 import { HEAP_LIMIT, Limits, type LimitOptions } from '../checker/search/limits.js';
 import { printable } from '../support/printable.js';
@@ -42,8 +43,9 @@ interface Job {
 interface Block {
   since: number;
   bytes: number;
-  /** Since when every look has found the model's code running. */
+  /** Since when every look has found the same call into the model running, and the number of that call. */
   inModelSince?: number;
+  call?: number;
   hasWarned?: boolean;
 }
 
@@ -127,6 +129,7 @@ export class Watchdog {
     const now = process.uptime();
     const block = (this.block ??= { since: now, bytes: process.memoryUsage.rss() });
     const place = userFrame(new Error());
+    if (block.call !== pulse.calls[0]) [block.call, block.inModelSince] = [pulse.calls[0], undefined];
     block.inModelSince = place === undefined ? undefined : (block.inModelSince ?? now);
     const reason = this.overflow(job, block) ?? (now - block.since >= 1 ? this.overrun(job) : undefined);
     if (reason) return this.giveUp(reason, place === undefined ? '' : stallWarning(place));

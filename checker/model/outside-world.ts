@@ -15,9 +15,12 @@ let depth = 0;
 let slip: InputError | undefined;
 let isWatching = false;
 
+/** Counts the calls into a model. That tells one call which never returns from many slow ones. */
+export const pulse: { calls: Int32Array } = { calls: new Int32Array(1) };
+
 export function enterModel(): void {
   if (!isWatching) watchUntilIdle();
-  depth++;
+  if (depth++ === 0) pulse.calls[0]++;
 }
 
 /** Returns the first slip of the call, if it made one. */
@@ -26,6 +29,12 @@ export function leaveModel(): InputError | undefined {
   const found = slip;
   slip = undefined;
   return found;
+}
+
+/** For a call that was cut off, and so never left. */
+export function abandonModel(): void {
+  depth = 0;
+  slip = undefined;
 }
 
 export function isInModel(): boolean {

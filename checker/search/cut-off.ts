@@ -2,6 +2,8 @@
 // or `finally`, so whatever the job was changing must not be used again.
 
 import { createContext, Script } from 'node:vm';
+import { abandonModel } from '../model/outside-world.js';
+import { endLoans } from '../model/values/places.js';
 
 export const CUT_OFF = Symbol('cut off');
 
@@ -25,8 +27,11 @@ export function runAtMost<Result>(milliseconds: number, job: () => Result): Resu
   try {
     return script.runInContext(context, { timeout: Math.ceil(milliseconds), displayErrors: false }) as Result;
   } catch (thrown) {
-    if ((thrown as NodeJS.ErrnoException | undefined)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return CUT_OFF;
-    throw thrown;
+    if ((thrown as NodeJS.ErrnoException | undefined)?.code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw thrown;
+    // The program goes on, and may check other models. So all state that spans a call into a model is put back here.
+    abandonModel();
+    endLoans();
+    return CUT_OFF;
   } finally {
     context.job = undefined;
   }

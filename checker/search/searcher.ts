@@ -12,7 +12,7 @@ import { BreadthFirst } from './breadth-first.js';
 import { emptyCoverage } from './coverage.js';
 import { DepthFirst, type DepthFirstOutcome } from './depth-first.js';
 import { heapShare } from './heap.js';
-import { CutOff, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
+import { CutOff, Exhausted, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
 import { outcomeOf, type Outcome } from './outcome.js';
 import { LookAhead, type Reduction } from './reduction/reduction.js';
 import { isAbandoned, SharingFailed } from './store/shared-memory.js';
@@ -86,9 +86,12 @@ export class Searcher {
     if (result.outcome.status === 'error' || result.outcome.status === 'incomplete') return result;
     const { cache } = this.engineFor(scenario);
     try {
-      for (const engine of this.engines.values()) engine.cache.repeats.finish();
+      for (const engine of this.engines.values()) await engine.cache.repeats.finish(limits);
       return result;
     } catch (thrown) {
+      if (thrown instanceof CutOff) this.engines.clear();
+      // A violation is replayed before it is shown, so it need not wait for the repeats.
+      if (thrown instanceof Exhausted && result.outcome.status === 'violated') return result;
       const outcome = outcomeOf(thrown, () => ({ states: cache.system.initial(scenario.program).slice(0, 1) }));
       return { ...result, outcome, system: cache.system };
     }

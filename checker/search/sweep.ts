@@ -103,6 +103,8 @@ export async function sweep(
   searcher.onPause = report;
 
   const failures = new Map<number, ScenarioResult>();
+  /** Shown if a limit stops an earlier scenario, which a helper had. */
+  let laterViolation: Swept['stop'];
   const search = async (scenario: Scenario, index: number, statesBefore: number): Promise<void> => {
     if (held.has(index) || failures.has(index)) return;
     const result = await searcher.search(scenario, limits, statesBefore);
@@ -110,6 +112,7 @@ export async function sweep(
     // Keep no more than the counts of a scenario that holds, so that its cache can be dropped.
     if (result.outcome.status === 'holds') onHeld({ index, tally: tallyOf(result), coverage: searcher.coverage });
     else failures.set(index, result);
+    if (result.outcome.status === 'violated') laterViolation = { scenario, result };
   };
 
   if (helpers) {
@@ -139,9 +142,13 @@ export async function sweep(
     await search(scenario, index, totals.states);
     const result = failures.get(index);
     addTally(totals, result ?? (held.get(index) as Tally));
-    if (result) return { totals, stop: { scenario, result } };
+    if (result) return { totals, stop: (isExhausted(result) && laterViolation) || { scenario, result } };
     totals.scenarios++;
     if (resumed.has(index)) totals.resumed++;
   }
   return { totals };
+}
+
+function isExhausted({ outcome }: ScenarioResult): boolean {
+  return outcome.status === 'incomplete' && outcome.isExhausted;
 }

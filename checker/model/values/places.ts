@@ -27,8 +27,13 @@ export function withLoans<Result>(job: () => Result): { result: Result; loans: L
   try {
     return { result: job(), loans };
   } finally {
-    lending = undefined;
+    endLoans();
   }
+}
+
+/** Also for a job that was cut off, whose `finally` never ran. */
+export function endLoans(): void {
+  lending = undefined;
 }
 
 export function isReadOnly(value: unknown): boolean {

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { codeHash } from '../../model/load/origin.js';
 import type { Setup } from '../../model/setup.js';
 import type { Method } from '../../search/searcher.js';
-import { emptyCoverage, mergeCoverage } from '../../search/coverage.js';
+import { COVERED_NAMES, emptyCoverage, mergeCoverage } from '../../search/coverage.js';
 import type { Held, Ledger } from '../../search/sweep.js';
 import { noteFailedWrite } from '../../../support/failed-writes.js';
 import { printable } from '../../../support/printable.js';
@@ -49,7 +49,7 @@ export class ProgressFile implements Ledger {
   save({ index, tally, coverage }: Held): void {
     if (!this.isWritable) return;
     const news = emptyCoverage();
-    for (const part of ['covered', 'offered', 'reached'] as const)
+    for (const part of COVERED_NAMES)
       news[part] = new Set([...coverage[part]].filter((name) => !this.coverage[part].has(name)));
     mergeCoverage(this.coverage, coverage);
     const json = JSON.stringify(heldJson({ index, tally, coverage: { ...news, costs: coverage.costs } }));

@@ -1,6 +1,7 @@
 // A `Thread`, as the code inside it sees it.
 
 import { parentPort, workerData } from 'node:worker_threads';
+import { pulse } from '../../model/outside-world.js';
 import { MILLISECONDS_BETWEEN_BEATS, type ThreadData } from './thread.js';
 
 interface Parent<Assignment, Report, Order> {
@@ -11,6 +12,7 @@ interface Parent<Assignment, Report, Order> {
 
 export function joinParent<Assignment, Report, Order = never>(): Parent<Assignment, Report, Order> {
   const { assignment, beats } = workerData as ThreadData<Assignment>;
+  pulse.calls = beats;
   setInterval(() => Atomics.add(beats, 0, 1), MILLISECONDS_BETWEEN_BEATS).unref();
   return {
     assignment,

@@ -7,7 +7,7 @@ import { placeOfThread } from './place-of-thread.js';
 
 export interface ThreadData<Assignment> {
   assignment: Assignment;
-  /** Rises while the thread's event loop runs. */
+  /** Rises while the thread's event loop runs, and with each call into the model. */
   beats: Int32Array;
 }
 

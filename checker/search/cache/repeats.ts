@@ -3,6 +3,7 @@
 
 import { repeat } from '../../model/repetition.js';
 import type { Group, Step } from '../../model/system.js';
+import type { Limits } from '../limits.js';
 import { Recorder } from './decision-tree.js';
 import type { SlotValues } from './slot-values.js';
 
@@ -29,8 +30,14 @@ export class Repeats {
     if (postpones) this.postponed.push({ group, state: state.slice(), steps });
   }
 
-  finish(): void {
-    for (const { group, state, steps } of this.postponed.splice(0))
-      repeat(group, new Recorder(this.slots, state), steps);
+  /** The calls may be slow, so they are made under the limits. */
+  async finish(limits: Limits): Promise<void> {
+    const due = this.postponed.splice(0).reverse();
+    if (due.length === 0) return;
+    await limits.repeat(() => {
+      const call = due.pop();
+      if (call) repeat(call.group, new Recorder(this.slots, call.state), call.steps);
+      return due.length > 0;
+    });
   }
 }
