@@ -57,7 +57,10 @@ export function defineModel<Table extends Record<string, Param>, Rules = undefin
     ...variant,
     ...(program !== undefined &&
       (programName === undefined ? { program } : { params: { ...variant.params, [programName]: program } as P })),
-    build: buildOf(own, program),
+    // Any other variant uses the model's `build`, so that a copy of the model can replace that.
+    ...((own !== undefined || (program !== undefined && programName === undefined)) && {
+      build: buildOf(own, program),
+    }),
   });
 
   if (typeof build !== 'function') throw new Error('Add a function "build" to defineModel.');
