@@ -1,7 +1,7 @@
 import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
-const layers = ['support', 'properties', 'counterexamples', 'checker', 'models', 'catalogue', 'cli'];
+const layers = ['support', 'properties', 'counterexamples', 'checker', 'models', 'catalogue', 'gate', 'cli'];
 
 const restrict = (folder, patterns) => ({
   files: [`${folder}/**/*.ts`],

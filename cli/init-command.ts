@@ -2,7 +2,7 @@
 
 import { lstatSync } from 'node:fs';
 import { InputError } from '../support/input-error.js';
-import { DEFAULT_CONFIG } from './gate/config.js';
+import { DEFAULT_CONFIG } from '../gate/config.js';
 import { print } from './terminal.js';
 import { writeAtomically } from '../support/write-file.js';
 import { STARTER_CONFIG, STARTER_MODEL } from './starter.js';

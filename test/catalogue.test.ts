@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { variantsOf } from '../checker/model/model.js';
 import { instancesOf } from '../checker/model/scenarios.js';
 import { resolveSetup } from '../checker/model/setup.js';
-import { readConfig } from '../cli/gate/config.js';
+import { readConfig } from '../gate/config.js';
 import { loadSource } from '../catalogue/sources.js';
 import { catalogue } from '../models/index.js';
 

@@ -4,7 +4,7 @@ import { delimiter, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check } from '../checker/index.js';
 import * as testing from '../checker/testing/index.js';
-import { readConfig } from '../cli/gate/config.js';
+import { readConfig } from '../gate/config.js';
 import { loadSource } from '../catalogue/sources.js';
 import { BIN, cleanEnvironment, sandbox } from './cli/sandbox.js';
 import { blocksOf, Reader } from './docs/follow.js';

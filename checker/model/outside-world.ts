@@ -114,12 +114,15 @@ function refusingHrtime(original: Callable): Callable {
 type Source = [owner: object, key: string, standIn: (original: Callable) => Callable];
 
 const webCrypto = Object.getPrototypeOf(crypto.webcrypto) as object;
+const sourcesOf = (realm: typeof globalThis): Source[] => [
+  [realm.Math, 'random', refusing('Math.random()', RANDOM)],
+  [realm, 'Date', refusingDate],
+  [realm.process, 'hrtime', refusingHrtime],
+  [realm.process, 'uptime', refusing('process.uptime()', CLOCK)],
+];
 const SOURCES: Source[] = [
-  [Math, 'random', refusing('Math.random()', RANDOM)],
-  [globalThis, 'Date', refusingDate],
+  ...sourcesOf(globalThis),
   [Object.getPrototypeOf(performance) as object, 'now', refusing('performance.now()', CLOCK)],
-  [process, 'hrtime', refusingHrtime],
-  [process, 'uptime', refusing('process.uptime()', CLOCK)],
   ...['randomBytes', 'randomFillSync', 'randomInt', 'randomUUID'].map((key): Source => [
     crypto,
     key,
@@ -128,6 +131,14 @@ const SOURCES: Source[] = [
   ...['getRandomValues', 'randomUUID'].map((key): Source => [webCrypto, key, refusing(`crypto.${key}()`, RANDOM)]),
 ];
 
+/** Those of the test file that is running. Only one is kept, so that a runner can free the others. */
+let runnerSources: Source[] = [];
+
+/** For a test runner that gives each test file, and so its models, globals of their own. */
+export function watchRealm(realm: typeof globalThis): void {
+  runnerSources = sourcesOf(realm);
+}
+
 const standIns = new WeakMap<Callable, Callable>();
 
 /**
@@ -135,7 +146,7 @@ const standIns = new WeakMap<Callable, Callable>();
  * model they do what the originals do, so a module that keeps one while it loads is watched for good.
  */
 export function replaceSources(): () => void {
-  const undoings = SOURCES.map(([owner, key, standInFor]) => {
+  const undoings = [...SOURCES, ...runnerSources].map(([owner, key, standInFor]) => {
     const original: unknown = Reflect.get(owner, key);
     if (typeof original !== 'function') return undefined;
     const standIn = standIns.get(original as Callable) ?? standInFor(original as Callable);

@@ -4,14 +4,14 @@ import { printable } from '../../support/printable.js';
 import { watched } from '../progress.js';
 import { counted, EXIT, print, printJson } from '../terminal.js';
 import { tryToWrite } from '../../support/write-file.js';
-import { DEFAULT_CONFIG } from './config.js';
+import { DEFAULT_CONFIG } from '../../gate/config.js';
 import { annotations, appendSummary } from './github.js';
 import { junitXml } from './junit.js';
-import { planGate, type Selection } from './plan.js';
+import { planGate, type Selection } from '../../gate/plan.js';
 import { runChecks } from './pool.js';
 import { ReportFolder } from './reports.js';
 import { checkText, closingText } from './text.js';
-import { STATUSES, type Finished } from './types.js';
+import { STATUSES, type Finished } from '../../gate/types.js';
 import { allPassed, countOf } from './wording.js';
 
 export interface GateFlags extends Selection {
@@ -21,6 +21,12 @@ export interface GateFlags extends Selection {
   resume?: string;
   json?: boolean;
 }
+
+/** The fields of a check's result that say what its verdict covers and assumes. */
+const COVERAGE = [
+  ...(['bounds', 'properties', 'unchecked', 'unmet', 'assumptions', 'untested', 'notes', 'missOdds'] as const),
+  ...(['states', 'visited', 'transitions', 'scenarios', 'resumed', 'costs', 'neverFired'] as const),
+];
 
 export async function gateCommand(given: string | undefined, flags: GateFlags): Promise<number> {
   const started = new Date();
@@ -34,7 +40,7 @@ export async function gateCommand(given: string | undefined, flags: GateFlags): 
   const results: Finished[] = [];
   await watched((watch) =>
     runChecks(
-      checks.map((check) => ({ ...check, resume: flags.resume })),
+      checks.map((check) => ({ ...check, options: { ...check.options, resume: flags.resume } })),
       {
         workers: flags.workers,
         watch,
@@ -43,7 +49,7 @@ export async function gateCommand(given: string | undefined, flags: GateFlags): 
           if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
           const result = { ...outcome, check, reports: outcome.evidence ? folder.save(check, outcome.evidence) : [] };
           results.push(result);
-          print(checkText(result, log), log);
+          print(checkText(result, log, checks.length === 1), log);
         },
       },
     ),
@@ -67,22 +73,9 @@ function jsonOf({ check, status, message, place, search, property, replayed, rep
   // With no search, only a saved trace can have broken a property.
   const verdict = search?.verdict ?? (property === undefined ? undefined : 'violated');
   const location = place && `${place.file}:${place.line}`;
-  const { bounds, properties, unchecked, unmet, states, transitions, scenarios, resumed, costs, neverFired } =
-    search ?? {};
-  const covered = {
-    bounds,
-    properties,
-    unchecked,
-    unmet,
-    states,
-    transitions,
-    scenarios,
-    resumed,
-    costs,
-    neverFired,
-    seconds,
-  };
-  return { id, model, expect, violates, status, message, location, verdict, property, ...covered, replayed, reports };
+  const covered = Object.fromEntries(COVERAGE.map((field) => [field, search?.[field]]));
+  const outcome = { status, message, location, verdict, property };
+  return { id, model, expect, violates, ...outcome, ...covered, seconds, replayed, reports };
 }
 
 function exitCode(results: Finished[]): number {

@@ -7,8 +7,17 @@ import { printable } from '../../support/printable.js';
 import { escapeMarkdown } from '../../counterexamples/render/markdown-text.js';
 import { renderMarkdown } from '../../counterexamples/render/markdown.js';
 import { clip } from '../../counterexamples/render/summary.js';
-import type { Finished } from './types.js';
-import { allPassed, boundsOf, explanation, finding, STATUS_WORDS, tally, warningsOf } from './wording.js';
+import type { Finished } from '../../gate/types.js';
+import {
+  allPassed,
+  assumptionsOf,
+  boundsOf,
+  explanation,
+  finding,
+  STATUS_WORDS,
+  tally,
+  warningsOf,
+} from './wording.js';
 
 /** GitHub drops the whole summary of a step if it is larger. */
 const SUMMARY_BYTES = 2 ** 20;
@@ -58,6 +67,7 @@ function summary(results: Finished[], bytes: number): string {
   };
   const head = '| Check | Status | Found | Bounds | States | Seconds |\n| --- | --- | --- | --- | --: | --: |\n';
   const atFault = results.filter(({ status }) => status !== 'passed' && status !== 'not-run');
+  const assumed = results.flatMap((result) => assumptionsOf(result).map((line) => item(result, line)));
   const parts = [
     `\n# crashpoint gate ${allPassed(results) ? 'passed' : 'failed'}\n\n${tally(results)}.\n\n`,
     ...atFault.map((result) => item(result, explanation(result))),
@@ -66,6 +76,7 @@ function summary(results: Finished[], bytes: number): string {
     ...atFault.flatMap(({ check, evidence }) =>
       evidence ? `\n# ${text(check.id)}\n\n${renderMarkdown(evidence)}` : [],
     ),
+    ...(assumed.length > 0 ? [folded('What each "holds" assumes', assumed.join(''))] : []),
   ];
   let left = bytes - CUT_SHORT.length;
   if (left < 0) return '';

@@ -3,8 +3,8 @@
 import { resolve } from 'node:path';
 import { visible } from '../../support/printable.js';
 import { renderText } from '../../counterexamples/render/text.js';
-import type { Finished } from './types.js';
-import { boundsOf, countOf, explanation, finding, warningsOf } from './wording.js';
+import type { Finished } from '../../gate/types.js';
+import { assumptionsOf, boundsOf, countOf, explanation, finding, warningsOf } from './wording.js';
 
 type Attributes = Record<string, string | number | undefined>;
 
@@ -36,6 +36,7 @@ function testCase(result: Finished): string[] {
     ['found', finding(result)],
     ['bounds', boundsOf(result)],
     ['states', search?.states],
+    ...assumptionsOf(result).map((line) => ['assumed', line]),
     ...warningsOf(result).map((warning) => ['note', warning]),
   ];
   const properties = facts.flatMap(([name, value]) => (value ? [leaf('property', { name, value })] : []));

@@ -4,7 +4,7 @@ import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { defaultMaxMemory } from '../../checker/search/limits.js';
 import type { Watch } from '../progress.js';
-import { unanswered, type GateCheck, type Outcome } from './types.js';
+import { unanswered, type GateCheck, type Outcome } from '../../gate/types.js';
 import { WorkerProcess } from './worker-process.js';
 
 const PROGRESS_MILLISECONDS = 250;

@@ -6,7 +6,7 @@ import { serialiseTrace } from '../../counterexamples/trace/serialise-trace.js';
 import type { Trace } from '../../counterexamples/trace/trace.js';
 import { withSource } from '../../catalogue/sources.js';
 import { tryToWrite } from '../../support/write-file.js';
-import type { GateCheck } from './types.js';
+import type { GateCheck } from '../../gate/types.js';
 
 const LONGEST_NAME = 120;
 

@@ -2,8 +2,8 @@
 
 import { printable } from '../../support/printable.js';
 import { counted, paint } from '../terminal.js';
-import type { Finished, Status } from './types.js';
-import { allPassed, boundsOf, explanation, finding, tally, warningsOf } from './wording.js';
+import type { Finished, Status } from '../../gate/types.js';
+import { allPassed, assumptionsOf, boundsOf, explanation, finding, tally, warningsOf } from './wording.js';
 
 const MARKS: Record<Status, [string, 'green' | 'red' | 'yellow']> = {
   passed: ['ok', 'green'],
@@ -16,14 +16,16 @@ const INDENT = 12;
 /** Up to this many checks, those that did not pass are still in sight at the end. */
 const ONE_SCREEN = 10;
 
-export function checkText(result: Finished, stream: NodeJS.WriteStream): string {
+/** A check that runs alone is printed `inFull`. Among many, its assumptions would drown the failures. */
+export function checkText(result: Finished, stream: NodeJS.WriteStream, inFull: boolean): string {
   const { check, status, search, seconds, reports } = result;
   const chalk = paint(stream);
   const [mark, colour] = MARKS[status];
-  const cost = [...(search ? [counted(search.states, 'state')] : []), `${seconds.toFixed(1)} s`];
+  const cost = [...(search ? [`${counted(search.states, 'state')} stored`] : []), `${seconds.toFixed(1)} s`];
   const facts = [finding(result), boundsOf(result), cost.join(', '), skipped(result)].filter(Boolean).join('; ');
   const details = [
     ...(status === 'passed' ? [] : [explanation(result)]),
+    ...(inFull ? assumptionsOf(result).map((line) => `Assumed of ${line}`) : []),
     ...warningsOf(result).map((warning) => `Note: ${warning}`),
     ...(reports.length > 0 ? [`Report: ${reports.join(', ')}`] : []),
   ];

@@ -2,7 +2,7 @@
 
 import { describeBounds } from '../result-text.js';
 import { counted } from '../terminal.js';
-import { STATUSES, type Finished, type Status } from './types.js';
+import { STATUSES, type Finished, type Status } from '../../gate/types.js';
 
 export const STATUS_WORDS: Record<Status, string> = {
   passed: 'passed',
@@ -41,8 +41,22 @@ export function explanation({ message = '', place }: Finished): string {
   return place ? `${message} (in ${place.file}:${place.line})` : message;
 }
 
-/** The saved traces of a passing check that no longer test anything. */
-export function warningsOf({ status, replayed }: Finished): string[] {
+/** What a "holds" takes for granted, a line for each topic. */
+export function assumptionsOf({ search }: Finished): string[] {
+  const assumptions = search?.verdict === 'holds' ? search.assumptions : [];
+  return [...new Set(assumptions.map(({ about }) => about))].map((topic) => {
+    const texts = assumptions.filter(({ about }) => about === topic).map(({ text }) => text);
+    return `${topic}: ${texts.join('; ')}`;
+  });
+}
+
+/** What a passing check does not test, though it seems to: a saved trace, a property, or states that a hash hid. */
+export function warningsOf({ status, replayed, search }: Finished): string[] {
   if (status !== 'passed') return [];
-  return replayed.flatMap(({ verdict, note }) => (verdict === 'not-allowed' && note ? [note] : []));
+  const { untested = [], missOdds = undefined } = search?.verdict === 'holds' ? search : {};
+  return [
+    ...replayed.flatMap(({ verdict, note }) => (verdict === 'not-allowed' && note ? [note] : [])),
+    ...untested.map(({ property, why }) => `${property} was never asked: ${why}.`),
+    ...(missOdds ? [`The odds that a state was missed are at most ${missOdds.toExponential(1)}.`] : []),
+  ];
 }

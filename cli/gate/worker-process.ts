@@ -4,7 +4,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { extname } from 'node:path';
 import { noteFailedWrite } from '../../support/failed-writes.js';
 import { SIGNALS } from '../signals.js';
-import { unanswered, type GateCheck, type Outcome } from './types.js';
+import { unanswered, type GateCheck, type Outcome } from '../../gate/types.js';
 import type { Reply, Request } from './worker.js';
 
 const ENTRY = new URL(`worker${extname(import.meta.url)}`, import.meta.url);

@@ -1,11 +1,14 @@
 // A child process that runs the checks it is sent, one at a time.
 
 import { hasFailedWrite } from '../../support/failed-writes.js';
+import { collectGarbage } from '../../checker/search/heap.js';
+import { runCheck } from '../check-command.js';
+import { nearby } from '../report-error.js';
 import { Interruption } from '../signals.js';
 import { watchOutput } from '../terminal.js';
 import { Watchdog } from '../watchdog.js';
-import { runGateCheck } from './run-check.js';
-import { unanswered, type GateCheck, type Outcome } from './types.js';
+import { runGateCheck } from '../../gate/run-check.js';
+import { unanswered, type GateCheck, type Outcome } from '../../gate/types.js';
 
 export type Request = GateCheck | 'stop';
 
@@ -15,6 +18,8 @@ export interface Reply {
   /** This process can run no further check. */
   isStuck?: boolean;
 }
+
+const WORTH_COLLECTING_BYTES = 160 * 2 ** 20;
 
 const [threads, parent] = process.argv.slice(2).map(Number);
 let running: { interruption: Interruption; started: number } | undefined;
@@ -38,12 +43,23 @@ async function run(check: GateCheck): Promise<void> {
   const interruption = new Interruption();
   running = { interruption, started: process.uptime() };
   const { signal } = interruption;
-  reply(
-    await watchdog.guard(check.options, interruption, (onStart) =>
-      runGateCheck(check, { signal, onStart, show: () => undefined }, threads),
-    ),
+  const { place, ...outcome } = await watchdog.guard(check.options, interruption, (onStart) =>
+    runGateCheck(check, async (source, options) => {
+      await releaseMemory();
+      return runCheck(source, { ...options, workers: threads }, { signal, onStart, show: () => undefined });
+    }),
   );
+  reply({ ...outcome, place: place && { ...place, file: nearby(place.file) } });
   interruption.close();
+}
+
+/** The memory limit is on the whole process, so the tables of an earlier check must not count against this one. */
+async function releaseMemory(): Promise<void> {
+  if (process.memoryUsage.rss() < WORTH_COLLECTING_BYTES) return;
+  collectGarbage();
+  // Typed arrays are freed in the background, and the next collection waits for that.
+  await new Promise(setImmediate);
+  collectGarbage();
 }
 
 watchOutput();

@@ -1,7 +1,7 @@
 import test from 'ava';
-import { readConfig } from '../../cli/gate/config.js';
+import { readConfig } from '../../gate/config.js';
 import { appendSummary } from '../../cli/gate/github.js';
-import { planGate } from '../../cli/gate/plan.js';
+import { planGate } from '../../gate/plan.js';
 import { InputError } from '../../support/input-error.js';
 import { sandbox } from './sandbox.js';
 import { ENCODINGS } from './sources.js';

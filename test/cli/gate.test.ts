@@ -29,6 +29,26 @@ test('a gate whose expectations are met gives 0 and writes no report', async (t)
   t.false(box.has('crashpoint-reports'));
 });
 
+test('a "holds" comes with what it assumed, and with the properties that nothing asked', async (t) => {
+  const box = sandbox(t, {
+    'mute.mjs': `export default {
+      name: 'mute',
+      faults: { crashes: 1 },
+      build: () => ({ nodes: { a: { state: null } }, properties: { safe: { kind: 'assertion' } } }),
+    };`,
+    [CONFIG]: config({ model: './mute.mjs', expect: 'holds' }),
+  });
+  const env = { GITHUB_STEP_SUMMARY: 'summary.md' };
+  const { code, json, errors } = await box.run('gate --json --junit junit.xml', { env });
+  t.is(code, 0);
+  t.like(json.checks[0], { untested: [{ property: 'safe' }] });
+  t.true(json.checks[0].assumptions.some(({ text }) => text === 'a restart follows'));
+  for (const output of [errors, box.read('junit.xml'), box.read('summary.md')]) {
+    t.regex(output, /crashes.*a restart follows/);
+    t.regex(output, /safe was never asked/);
+  }
+});
+
 test('each way of missing an expectation fails, and the other checks still run', async (t) => {
   const box = sandbox(t, {
     ...MODELS,

@@ -3,12 +3,11 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { variantsOf } from '../../checker/model/model.js';
-import { catalogue } from '../../models/index.js';
-import { InputError } from '../../support/input-error.js';
-import { unknownName } from '../../support/unknown-name.js';
-import { isPath, loadSource } from '../../catalogue/sources.js';
-import { counted } from '../terminal.js';
+import { variantsOf } from '../checker/model/model.js';
+import { catalogue } from '../models/index.js';
+import { InputError } from '../support/input-error.js';
+import { unknownName } from '../support/unknown-name.js';
+import { isPath, loadSource } from '../catalogue/sources.js';
 import { DEFAULT_CONFIG, readConfig } from './config.js';
 import type { GateCheck } from './types.js';
 
@@ -70,6 +69,6 @@ function shardOf(checks: GateCheck[], shard: string): GateCheck[] {
   if (!(part >= 1 && part <= parts))
     throw new InputError(`--shard must be I/N with I from 1 to N, such as 2/4, but it is "${shard}".`);
   if (part > checks.length)
-    throw new InputError(`Shard ${shard} of ${counted(checks.length, 'check')} is empty. Use fewer shards.`);
+    throw new InputError(`Shard ${shard} is empty, as there are fewer checks than that. Use fewer shards.`);
   return checks.filter((_, index) => index % parts === part - 1);
 }

@@ -1,8 +1,8 @@
 // What the gate is asked, and what it answers. Both are plain data, because they pass between processes.
 
-import type { CheckOptions, CheckResult } from '../../checker/check.js';
-import type { ReplayResult } from '../../checker/replay/replay.js';
-import type { Trace } from '../../counterexamples/trace/trace.js';
+import type { CheckOptions, CheckResult } from '../checker/check.js';
+import type { ReplayResult } from '../checker/replay/replay.js';
+import type { Trace } from '../counterexamples/trace/trace.js';
 
 export interface Place {
   file: string;
@@ -18,8 +18,6 @@ export interface GateCheck {
   expect: 'holds' | 'violated';
   violates?: string;
   traces: string[];
-  /** The folder of saved progress. */
-  resume?: string;
   /** Where the config lists it. */
   place?: Place;
 }

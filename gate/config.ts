@@ -1,12 +1,12 @@
 // Reads a gate config. docs/guide/gate.md describes the format.
 
 import { dirname, isAbsolute, join } from 'node:path';
-import { FAULT_KINDS } from '../../checker/model/model.js';
-import { readText } from '../../support/read-text.js';
-import { SETUP_OPTIONS } from '../../checker/model/setup.js';
-import { checkShape, listOf, recordOf, type Shape } from '../../support/shape.js';
-import { InputError } from '../../support/input-error.js';
-import { isPath } from '../../catalogue/sources.js';
+import { FAULT_KINDS } from '../checker/model/model.js';
+import { readText } from '../support/read-text.js';
+import { SETUP_OPTIONS } from '../checker/model/setup.js';
+import { checkShape, listOf, recordOf, type Shape } from '../support/shape.js';
+import { InputError } from '../support/input-error.js';
+import { isPath } from '../catalogue/sources.js';
 import { parseDocument } from './json-document.js';
 import type { GateCheck } from './types.js';
 

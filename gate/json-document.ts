@@ -1,6 +1,6 @@
 // JSON as a person typed it: errors and values keep their lines, and a repeated key is refused, not overwritten.
 
-import { InputError } from '../../support/input-error.js';
+import { InputError } from '../support/input-error.js';
 
 export interface JsonDocument {
   value: unknown;

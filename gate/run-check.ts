@@ -1,37 +1,29 @@
 // Runs one check of the gate, and holds the result against its expectation.
 
-import type { CheckResult } from '../../checker/check.js';
-import { LimitReached, ModelError } from '../../checker/model/errors.js';
-import { variantsOf } from '../../checker/model/model.js';
-import { resolveSetup } from '../../checker/model/setup.js';
-import { collectGarbage } from '../../checker/search/heap.js';
-import { InputError } from '../../support/input-error.js';
-import { unknownName } from '../../support/unknown-name.js';
-import { runCheck } from '../check-command.js';
-import { loadSource } from '../../catalogue/sources.js';
-import type { SearchWatch } from '../progress.js';
-import { locationOf } from '../report-error.js';
+import type { CheckOptions, CheckResult } from '../checker/check.js';
+import { LimitReached, ModelError } from '../checker/model/errors.js';
+import { variantsOf } from '../checker/model/model.js';
+import { resolveSetup } from '../checker/model/setup.js';
+import { InputError } from '../support/input-error.js';
+import { unknownName } from '../support/unknown-name.js';
+import { loadSource } from '../catalogue/sources.js';
 import { replaySaved } from './saved-traces.js';
 import type { GateCheck, Outcome, Replayed } from './types.js';
 
 type Judgement = Omit<Outcome, 'replayed' | 'seconds'>;
 
-const WORTH_COLLECTING_BYTES = 160 * 2 ** 20;
+/** The caller's way to check a model, with its own threads and signals. */
+export type Search = (source: string, options: CheckOptions) => Promise<CheckResult>;
 
 /** Never rejects: whatever goes wrong is the outcome of this check, and the others still run. */
-export async function runGateCheck(check: GateCheck, watch: SearchWatch, threads: number): Promise<Outcome> {
+export async function runGateCheck(check: GateCheck, runSearch: Search): Promise<Outcome> {
   const started = Date.now();
   const replayed: Replayed[] = [];
-  const judgement = await replayAndSearch(check, watch, threads, replayed).catch(judgeThrown);
+  const judgement = await replayAndSearch(check, runSearch, replayed).catch(judgeThrown);
   return { ...judgement, replayed, seconds: (Date.now() - started) / 1000 };
 }
 
-async function replayAndSearch(
-  check: GateCheck,
-  watch: SearchWatch,
-  threads: number,
-  replayed: Replayed[],
-): Promise<Judgement> {
+async function replayAndSearch(check: GateCheck, runSearch: Search, replayed: Replayed[]): Promise<Judgement> {
   const setup = resolveSetup(await loadSource(check.model), check.options);
   const violates = check.violates ?? variantsOf(setup.model)[setup.variant].violates;
   let stale: string | undefined;
@@ -51,9 +43,7 @@ async function replayAndSearch(
   }
 
   // A trace that still violates does not spare the search: only that shows what the check's own bounds give.
-  await releaseMemory();
-  const options = { ...check.options, workers: threads, resume: check.resume };
-  const { counterexample, ...search } = await runCheck(check.model, options, watch);
+  const { counterexample, ...search } = await runSearch(check.model, check.options);
   const found = { search, property: counterexample?.property };
   if (search.verdict === 'incomplete') return { ...found, status: 'incomplete', message: search.reason };
   const message =
@@ -92,20 +82,11 @@ function judgeThrown(thrown: unknown): Judgement {
     const message = `crashpoint itself failed, which is a bug: ${detail}. CRASHPOINT_DEBUG=1 shows where.`;
     return { status: 'error', message };
   }
-  const [, file, line] = /^(.*):(\d+)$/s.exec(locationOf(thrown) ?? '') ?? [];
+  const [, file, line] = /^(.*):(\d+)$/s.exec((thrown instanceof ModelError && thrown.location) || '') ?? [];
   return {
     status: 'error',
     message: detail,
     place: file === undefined ? undefined : { file, line: Number(line) },
     evidence: thrown instanceof ModelError ? thrown.trace : undefined,
   };
-}
-
-/** The memory limit is on the whole process, so the tables of an earlier check must not count against this one. */
-async function releaseMemory(): Promise<void> {
-  if (process.memoryUsage.rss() < WORTH_COLLECTING_BYTES) return;
-  collectGarbage();
-  // Typed arrays are freed in the background, and the next collection waits for that.
-  await new Promise(setImmediate);
-  collectGarbage();
 }

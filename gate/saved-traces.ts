@@ -1,12 +1,12 @@
 // Replays a saved trace against the model as one check sets it up.
 
-import { LimitReached } from '../../checker/model/errors.js';
-import { variantsOf, type Params, type ProtocolModel } from '../../checker/model/model.js';
-import { replay } from '../../checker/replay/replay.js';
-import type { Setup } from '../../checker/model/setup.js';
-import { readTrace } from '../../counterexamples/trace/read-trace.js';
-import type { Trace } from '../../counterexamples/trace/trace.js';
-import { InputError } from '../../support/input-error.js';
+import { LimitReached } from '../checker/model/errors.js';
+import { variantsOf, type Params, type ProtocolModel } from '../checker/model/model.js';
+import { replay } from '../checker/replay/replay.js';
+import type { Setup } from '../checker/model/setup.js';
+import { readTrace } from '../counterexamples/trace/read-trace.js';
+import type { Trace } from '../counterexamples/trace/trace.js';
+import { InputError } from '../support/input-error.js';
 import type { GateCheck, Replayed } from './types.js';
 
 export interface Replay extends Replayed {
