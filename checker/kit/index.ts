@@ -2,6 +2,7 @@
 
 export { defineModel, type ModelContext } from './model.js';
 export { byKey, keyNames, nodeIds } from './names.js';
+export { overriding } from './overriding.js';
 export { param, programParam, type Param, type ParamsOf } from './params.js';
 export { ask, gather, gatherMajority } from './replies.js';
 export { countRestart } from './restarts.js';

@@ -77,9 +77,20 @@ export function defineModel<Table extends Record<string, Param>, Rules = undefin
 
 function replaceRules(rules: unknown, own: unknown): unknown {
   if (own === undefined) return rules;
+  if (isRecord(rules) && typeof own === 'function') return { ...rules, [partExtendedBy(own, rules)]: own };
   if (!isRecord(rules) || !isRecord(own)) return own;
   requireKnown('the "rules" of a variant', own, Object.keys(rules));
   return { ...rules, ...own };
+}
+
+/** The nearest ancestor counts, since one part may extend another. */
+function partExtendedBy(subclass: object, rules: Record<string, unknown>): string {
+  for (let base = Object.getPrototypeOf(subclass); base; base = Object.getPrototypeOf(base)) {
+    const parts = Object.keys(rules).filter((name) => rules[name] === base);
+    if (parts.length === 1) return parts[0];
+  }
+  const example = `{ ${Object.keys(rules)[0]}: … }`;
+  throw new Error(`A variant's class extends no single part of the model's "rules". Name the part, as in ${example}.`);
 }
 
 const PARAM_FIELDS: (keyof Param)[] = ['default', 'description', 'choices', 'min', 'shrinks', 'allPrograms'];

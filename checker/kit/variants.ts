@@ -2,8 +2,10 @@
 
 import type { Variant } from '../index.js';
 
-/** A variant's own rules: a class in place of the model's class, or some of the parts in the model's record of them. */
-export type OtherRules<Rules> = Rules extends CallableFunction | NewableFunction ? Rules : Partial<Rules>;
+/** A variant's own rules: a class in place of the model's, some parts of the model's record, or a subclass of one part. */
+export type OtherRules<Rules> = Rules extends CallableFunction | NewableFunction
+  ? Rules
+  : Partial<Rules> | Extract<Rules[keyof Rules], new (...args: never[]) => object>;
 
 export interface ModelVariant<P, Rules> extends Omit<Variant<P>, 'build'> {
   rules?: OtherRules<Rules>;

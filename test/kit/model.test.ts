@@ -1,6 +1,6 @@
 import test from 'ava';
 import { check, defineRole } from '../../checker/index.js';
-import { accessBlocks, defineModel, param, programParam, replicas } from '../../checker/kit/index.js';
+import { accessBlocks, defineModel, overriding, param, programParam, replicas } from '../../checker/kit/index.js';
 import { sandbox } from '../cli/sandbox.js';
 
 const reader = defineRole({
@@ -76,6 +76,29 @@ test("a variant's rules replace a class whole, and a record part by part", async
   t.is(await given(Base, Other, 'plain'), Base);
   t.is(await given(Base, Other, 'own'), Other);
   t.deepEqual(await given({ Client: Base, Server: Base }, { Server: Other }, 'own'), { Client: Base, Server: Other });
+  class Further extends Other {}
+  t.deepEqual(await given({ Client: Base, Server: Other }, Further, 'own'), { Client: Base, Server: Further });
+  for (const rules of [{ Client: Base, Server: Base }, { Client: class {} }])
+    await t.throwsAsync(given(rules, Other, 'own'), { message: /Name the part, as in \{ Client/ });
+});
+
+test('overriding replaces methods and fields, leaves the class alone, and refuses a misspelt name', (t) => {
+  class Base {
+    step = 1;
+    constructor(start) {
+      this.start = start;
+    }
+    sign() {
+      return 1;
+    }
+    next() {
+      return this.start + this.sign() * this.step;
+    }
+  }
+  const Changed = overriding(Base, { step: 3, sign: () => -1 });
+  t.deepEqual([new Changed(10).next(), new Base(10).next()], [7, 11]);
+  t.throws(() => new (overriding(Base, { sing: () => 0 }))(), { message: /Base has no member "sing"/ });
+  t.throws(() => overriding(undefined, {}), { message: /takes a class/ });
 });
 
 const CHOSEN = ({ published }) => ({ all: published('All'), chosen: published('One', { program: 'w x | r x' }) });

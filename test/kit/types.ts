@@ -1,7 +1,7 @@
 // Only type-checked, as a user's file, by manual.test.ts. Each line under `@ts-expect-error` must be refused.
 
 import { defineProtocol, defineRole, type Node } from 'crashpoint';
-import { countRestart, defineModel, param, replicas, roleOf, type Handlers } from 'crashpoint/kit';
+import { countRestart, defineModel, overriding, param, replicas, roleOf, type Handlers } from 'crashpoint/kit';
 
 interface Store {
   state: null;
@@ -75,6 +75,9 @@ export default defineModel({
     // @ts-expect-error There is no such parameter.
     name: repaired('Bad', { params: { fixed: true } }),
     subclass: mutant(class extends Rules {}, 'safe', 'Fine'),
+    brief: mutant(overriding(Rules, { onPut: (node) => node.store('page', []) }), 'safe', 'Fine'),
+    // @ts-expect-error The rules have no such method.
+    misspelt: mutant(overriding(Rules, { onPat() {} }), 'safe', 'Bad'),
     // @ts-expect-error These are not the model's rules.
     stranger: mutant(class {}, 'safe', 'Bad'),
   }),
