@@ -6,8 +6,8 @@ export function overriding<Base extends new (...args: never[]) => object>(
   members: Partial<InstanceType<Base>> & ThisType<InstanceType<Base>>,
 ): Base {
   if (typeof Base !== 'function') throw new Error('overriding takes a class, and then the members to replace.');
-  return class extends (Base as new (...args: unknown[]) => object) {
-    constructor(...args: unknown[]) {
+  return class extends (Base as new (...args: never[]) => object) {
+    constructor(...args: never[]) {
       super(...args);
       // A misspelt name would otherwise check the sound protocol under a mutant's name.
       const unknown = Object.keys(members).find((name) => !(name in this));

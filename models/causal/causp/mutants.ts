@@ -1,8 +1,12 @@
 // Each mutant leaves out one thing that the protocol needs.
 
-import { merge } from '../../../checker/kit/index.js';
+import { merge, overriding } from '../../../checker/kit/index.js';
 import { Rules } from './rules.js';
-import type { Process, Replica, Request, Update } from './types.js';
+import type { Process, Request, Update } from './types.js';
+
+export const NoPurgeOnRecovery = overriding(Rules, {
+  learnOnRecovery: (node, checkpoint) => (node.state.clock = merge(node.state.clock, checkpoint.stamp)),
+});
 
 export class NoPurgeOnUpdate extends Rules {
   override onUpdate(node: Process, update: Update): void {
@@ -27,12 +31,6 @@ export class NoBurst extends Rules {
 export class NoCheckpointBeforeReply extends Rules {
   protected override checkpoint(node: Process, request: Request): void {
     if (request.type !== 'R_REQ') super.checkpoint(node, request);
-  }
-}
-
-export class NoPurgeOnRecovery extends Rules {
-  protected override learnOnRecovery(node: Process, checkpoint: Replica): void {
-    node.state.clock = merge(node.state.clock, checkpoint.stamp);
   }
 }
 

@@ -216,7 +216,7 @@ export class Rules implements RoleRules<Causp> {
     if (replica.value !== 0) node.reach('written-value-is-recovered');
   }
 
-  protected learnOnRecovery(node: Process, checkpoint: Replica): void {
+  learnOnRecovery(node: Process, checkpoint: Replica): void {
     this.learn(node, checkpoint.stamp);
   }
 

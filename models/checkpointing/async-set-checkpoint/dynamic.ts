@@ -37,7 +37,7 @@ export class Dynamic extends Handler {
   }
 
   /** §VIII.B, solution C. */
-  protected override send(node: Process, to: string, message: string): void {
+  override send(node: Process, to: string, message: string): void {
     const { round } = node.state;
     if (!round || maySend(node, round, to)) return super.send(node, to, message);
     node.reach('send-blocked');

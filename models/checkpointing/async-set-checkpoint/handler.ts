@@ -112,7 +112,7 @@ export abstract class Handler {
   }
 
   /** §IV. */
-  protected matches(node: Process, signature: number, from: string): boolean {
+  matches(node: Process, signature: number, from: string): boolean {
     return signature === (node.state.received.get(from) ?? 0);
   }
 

@@ -166,7 +166,7 @@ export class Coherence {
   }
 
   /** §IV.A, the sending side. */
-  protected sent(node: Site, data: Data, to: string): void {
+  sent(node: Site, data: Data, to: string): void {
     if (this.params.dependencies === 'hops') this.link(node, data, to);
     else if (data.supplier === node.id) this.link(node, data, data.requester);
   }
@@ -177,7 +177,7 @@ export class Coherence {
     else if (data.requester === node.id) this.link(node, data, data.supplier);
   }
 
-  protected link(node: Site, { dsc }: Data, other: string): void {
+  link(node: Site, { dsc }: Data, other: string): void {
     if (dsc && other !== node.id) node.state.partners.add(other);
   }
 

@@ -60,20 +60,15 @@ export default defineModel({
       program: '| w x, timer | r x',
     }),
 
-    'no-dirty-dependency': mutant({ Coherence: NoDependency }, 'sequential-consistency', 'No dependency is recorded'),
-    'receiver-only-dependency': mutant(
-      { Coherence: ReceiverOnly },
-      'committed-lines',
-      'A sender records none',
-      NO_CRASH,
-    ),
-    'no-drain': mutant({ Sessions: NoDrain }, 'committed-lines', 'A session does not wait for pending transactions', {
+    'no-dirty-dependency': mutant(NoDependency, 'sequential-consistency', 'No dependency is recorded'),
+    'receiver-only-dependency': mutant(ReceiverOnly, 'committed-lines', 'A sender records none', NO_CRASH),
+    'no-drain': mutant(NoDrain, 'committed-lines', 'A session does not wait for pending transactions', {
       params: { nodes: 3 },
       program: 'w x, timer | w x | w x',
       ...NO_CRASH,
     }),
-    'no-mbt-rebuild': mutant({ Sessions: NoTableRebuild }, 'directory', 'A restarted home ignores who owns its blocks'),
-    'keep-copies-of-failed-owner': mutant({ Sessions: KeepCopies }, 'directory', 'Repair drops no copies'),
+    'no-mbt-rebuild': mutant(NoTableRebuild, 'directory', 'A restarted home ignores who owns its blocks'),
+    'keep-copies-of-failed-owner': mutant(KeepCopies, 'directory', 'Repair drops no copies'),
     'unordered-links': beyond('directory', 'Links are not FIFO', { rules: { fifo: false }, params: { size: 2 } }),
   }),
 });

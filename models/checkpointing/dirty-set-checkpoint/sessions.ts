@@ -108,7 +108,7 @@ export class Sessions implements RoleRules<Cluster> {
     repairs.clear();
   }
 
-  protected dropCopiesFrom({ state: { blocks } }: Site, failed: string): void {
+  dropCopiesFrom({ state: { blocks } }: Site, failed: string): void {
     for (const [key, { owner }] of blocks) if (owner === failed) blocks.delete(key);
   }
 
@@ -120,7 +120,7 @@ export class Sessions implements RoleRules<Cluster> {
     if (gather(session.awaited, from)) session.phase = 'draining';
   }
 
-  protected rebuildTable(node: Site, keys: readonly string[], owner: string): void {
+  rebuildTable(node: Site, keys: readonly string[], owner: string): void {
     if (keys.length > 0) node.reach('table-rebuilt');
     for (const key of keys) node.state.migrated.set(key, owner);
   }

@@ -77,26 +77,21 @@ export default defineModel({
       params: { ...REPAIRED, ...FOUR_CONNECTED, messages: 0 },
     }),
 
-    'no-marker-wait': mutant({ Sessions: NoMarkerWait }, 'committed-lines', 'The coordinator saves its state at once', {
+    'no-marker-wait': mutant(NoMarkerWait, 'committed-lines', 'The coordinator saves its state at once', {
       params: TIMED,
       faults: NO_CRASH,
     }),
-    'no-crc-check': mutant({ Sessions: NoCrcCheck }, 'committed-lines', 'Check vectors are not compared', GARBLING),
-    'no-unknown-version': mutant({ Sessions: KeepVersion }, 'versions-agree', 'A node keeps its version until resume', {
+    'no-crc-check': mutant(NoCrcCheck, 'committed-lines', 'Check vectors are not compared', GARBLING),
+    'no-unknown-version': mutant(KeepVersion, 'versions-agree', 'A node keeps its version until resume', {
       params: CLOSING,
     }),
-    'commit-without-all-saved': mutant(
-      { Sessions: EarlyCommit },
-      'slot-complete',
-      'Its own state is enough to commit',
-      {
-        params: CLOSING,
-      },
-    ),
-    'no-coordinator-timeout': mutant({ Recovery: NoTimeout }, 'deadlock', 'Nobody falls back on the old version', {
+    'commit-without-all-saved': mutant(EarlyCommit, 'slot-complete', 'Its own state is enough to commit', {
       params: CLOSING,
     }),
-    'always-discard-files': mutant({ Recovery: DiscardFiles }, 'output-complete', 'Rolling forward drops the writes', {
+    'no-coordinator-timeout': mutant(NoTimeout, 'deadlock', 'Nobody falls back on the old version', {
+      params: CLOSING,
+    }),
+    'always-discard-files': mutant(DiscardFiles, 'output-complete', 'Rolling forward drops the writes', {
       params: CLOSING,
     }),
 

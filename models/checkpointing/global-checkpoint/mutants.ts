@@ -1,9 +1,15 @@
 // Each mutant drops one rule.
 
+import { overriding } from '../../../checker/kit/index.js';
 import { coordinator } from './kernel.js';
 import { Recovery } from './recovery.js';
 import { Sessions } from './sessions.js';
 import type { ComputerNode, ComputerView } from './types.js';
+
+export const NoCrcCheck = overriding(Sessions, { matches: () => true });
+export const KeepVersion = overriding(Sessions, { forgetVersion() {} });
+export const EarlyCommit = overriding(Sessions, { allSaved: (node) => node.id in node.state.ready });
+export const NoTimeout = overriding(Recovery, { awaitsVersion: () => false });
 
 /** Only the coordinator is hasty: at a participant, a late `checkp` would start one session after another. */
 export class NoMarkerWait extends Sessions {
@@ -13,28 +19,6 @@ export class NoMarkerWait extends Sessions {
 
   override checkp(node: ComputerNode, crc: number, from: string): void {
     if (node.id !== coordinator(node)) super.checkp(node, crc, from);
-  }
-}
-
-export class NoCrcCheck extends Sessions {
-  protected override matches(): boolean {
-    return true;
-  }
-}
-
-export class KeepVersion extends Sessions {
-  protected override forgetVersion(): void {}
-}
-
-export class EarlyCommit extends Sessions {
-  protected override allSaved(node: ComputerView): boolean {
-    return node.id in node.state.ready;
-  }
-}
-
-export class NoTimeout extends Recovery {
-  override awaitsVersion(): boolean {
-    return false;
   }
 }
 

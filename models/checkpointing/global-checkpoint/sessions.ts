@@ -34,7 +34,7 @@ export class Sessions extends Kernel {
     else this.saveIfQuiet(node);
   }
 
-  protected matches(node: ComputerView, crc: number, from: string): boolean {
+  matches(node: ComputerView, crc: number, from: string): boolean {
     return crc === (node.state.crcIn[from] ?? 0);
   }
 
@@ -66,7 +66,7 @@ export class Sessions extends Kernel {
     this.route(node, { type: 'STATE', to: this.machine.diskNode, of: node.id, image });
   }
 
-  protected forgetVersion({ state }: ComputerNode): void {
+  forgetVersion({ state }: ComputerNode): void {
     state.oldVersion = state.version as Version;
     state.version = 'unknown';
   }
@@ -94,7 +94,7 @@ export class Sessions extends Kernel {
     this.endSession(node);
   }
 
-  protected allSaved(node: ComputerView): boolean {
+  allSaved(node: ComputerView): boolean {
     return this.allReady(node);
   }
 

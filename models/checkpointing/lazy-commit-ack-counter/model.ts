@@ -67,11 +67,11 @@ export default defineModel({
       faults: { crashes: 0, losses: 2, suspicions: 1 },
     }),
 
-    'reply-without-pac': mutant({ Rules: ReplyWithoutPac }, LINES, 'A node replies as soon as it has its checkpoint'),
-    'ack-before-log': mutant({ Rules: AckBeforeLog }, RUN, 'A packet in transit is acknowledged before it is logged'),
-    'no-forced-checkpoint': mutant({ Rules: NoForcedCheckpoint }, LINES, 'A higher CSN forces no checkpoint'),
-    'no-counter-carry': mutant({ Rules: NoCounterCarry }, 'reply-after-acks', 'CAC is cleared and not copied to PAC'),
-    'no-rsn-filter': mutant({ Rules: NoRsnFilter }, RUN, 'A packet from before a recovery is delivered'),
+    'reply-without-pac': mutant(ReplyWithoutPac, LINES, 'A node replies as soon as it has its checkpoint'),
+    'ack-before-log': mutant(AckBeforeLog, RUN, 'A packet in transit is acknowledged before it is logged'),
+    'no-forced-checkpoint': mutant(NoForcedCheckpoint, LINES, 'A higher CSN forces no checkpoint'),
+    'no-counter-carry': mutant(NoCounterCarry, 'reply-after-acks', 'CAC is cleared and not copied to PAC'),
+    'no-rsn-filter': mutant(NoRsnFilter, RUN, 'A packet from before a recovery is delivered'),
 
     'permanent-partition': beyond('deadlock', 'A channel never heals, and each timer fires at most three times', {
       rules: { heals: false },

@@ -1,13 +1,13 @@
 // Each mutant drops one rule.
 
+import { overriding } from '../../../checker/kit/index.js';
 import type { Data } from '../base/lazy-commit/types.js';
 import { AckCounter, type TransportNode } from './rules.js';
 
-export class ReplyWithoutPac extends AckCounter {
-  protected override mayReply(): boolean {
-    return true;
-  }
-}
+export const ReplyWithoutPac = overriding(AckCounter, { mayReply: () => true });
+export const NoForcedCheckpoint = overriding(AckCounter, { forceCheckpoint() {} });
+export const NoCounterCarry = overriding(AckCounter, { onPermanent: (node) => (node.state.transit.cac = 0) });
+export const NoRsnFilter = overriding(AckCounter, { predatesRecovery: () => false });
 
 export class AckBeforeLog extends AckCounter {
   protected override accept(node: TransportNode, data: Data, from: string): void {
@@ -16,20 +16,4 @@ export class AckBeforeLog extends AckCounter {
   }
 
   protected override acknowledge(): void {}
-}
-
-export class NoForcedCheckpoint extends AckCounter {
-  protected override forceCheckpoint(): void {}
-}
-
-export class NoCounterCarry extends AckCounter {
-  protected override onPermanent(node: TransportNode): void {
-    node.state.transit.cac = 0;
-  }
-}
-
-export class NoRsnFilter extends AckCounter {
-  protected override predatesRecovery(): boolean {
-    return false;
-  }
 }

@@ -106,7 +106,7 @@ export class AckCounter extends LazyCommit<Transport, ParamsOf<typeof PARAMS>> {
     this.commitIfReady(node);
   }
 
-  protected onPermanent({ state: { transit } }: TransportNode): void {
+  onPermanent({ state: { transit } }: TransportNode): void {
     transit.pac = transit.cac;
     transit.cac = 0;
   }
@@ -117,7 +117,7 @@ export class AckCounter extends LazyCommit<Transport, ParamsOf<typeof PARAMS>> {
     if (node.state.transit.owesReply) node.reach('reply-held-back');
   }
 
-  protected mayReply(node: TransportNode): boolean {
+  mayReply(node: TransportNode): boolean {
     return node.state.transit.pac === 0;
   }
 

@@ -94,7 +94,7 @@ export class TransitVector extends LazyCommit<Vectors, Params> {
     this.answer(node, 'REPLY');
   }
 
-  protected nothingInTransit(node: VectorNode): boolean {
+  nothingInTransit(node: VectorNode): boolean {
     return this.sum(node).every((count) => count === 0);
   }
 
@@ -105,7 +105,7 @@ export class TransitVector extends LazyCommit<Vectors, Params> {
   }
 
   /** Vectors can overtake each other. The later one shows more receipts. */
-  protected record(node: VectorNode, vector: number[], from: string): void {
+  record(node: VectorNode, vector: number[], from: string): void {
     const { reported } = node.state.transit;
     const index = node.all.indexOf(from);
     if (!(from in reported) || vector[index] < reported[from][index]) reported[from] = copy(vector);

@@ -74,11 +74,11 @@ export default defineModel({
       params: { privateState: 'every-update', size: 2 },
     }),
 
-    'no-marker': mutant({ Updates: NoMarker }, COPIES, 'No update has the marker', NO_CRASH),
-    'backup-not-set-by-update': mutant({ Updates: FixedBackup }, COPIES, 'An update sets no back-up', NO_CRASH),
-    'release-without-acks': mutant({ Updates: NoAckWait }, 'release-consistency', 'The lock moves at once', NO_CRASH),
-    'recovery-ignores-version': mutant({ Recovery: IgnoreVersion }, 'replicas-agree', 'Recovery leaves older copies'),
-    'no-backup-repair': mutant({ Recovery: NoBackupRepair }, COPIES, 'Recovery skips case (b)'),
+    'no-marker': mutant(NoMarker, COPIES, 'No update has the marker', NO_CRASH),
+    'backup-not-set-by-update': mutant(FixedBackup, COPIES, 'An update sets no back-up', NO_CRASH),
+    'release-without-acks': mutant(NoAckWait, 'release-consistency', 'The lock moves at once', NO_CRASH),
+    'recovery-ignores-version': mutant(IgnoreVersion, 'replicas-agree', 'Recovery leaves older copies'),
+    'no-backup-repair': mutant(NoBackupRepair, COPIES, 'Recovery skips case (b)'),
 
     'second-crash': repaired('Another node fails once recovery is over', {
       kind: 'beyond-assumptions',

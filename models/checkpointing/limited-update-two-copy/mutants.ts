@@ -1,18 +1,14 @@
 // Each mutant drops one rule.
 
+import { overriding } from '../../../checker/kit/index.js';
 import { RecoveryRules } from './recovery.js';
 import { LimitedUpdate } from './rules.js';
 import type { Section, Site } from './types.js';
 
-export class NoMarker extends LimitedUpdate {
-  protected override isMarked(): boolean {
-    return false;
-  }
-}
-
-export class FixedBackup extends LimitedUpdate {
-  protected override followUpdater(): void {}
-}
+export const NoMarker = overriding(LimitedUpdate, { isMarked: () => false });
+export const FixedBackup = overriding(LimitedUpdate, { followUpdater() {} });
+export const IgnoreVersion = overriding(RecoveryRules, { bringUpToDate() {} });
+export const NoBackupRepair = overriding(RecoveryRules, { hasLostBackup: () => false });
 
 export class NoAckWait extends LimitedUpdate {
   override release(node: Site): void {
@@ -23,15 +19,5 @@ export class NoAckWait extends LimitedUpdate {
 
   protected override unlock(node: Site, section: Section): void {
     if (section.phase !== 'updating') super.unlock(node, section);
-  }
-}
-
-export class IgnoreVersion extends RecoveryRules {
-  protected override bringUpToDate(): void {}
-}
-
-export class NoBackupRepair extends RecoveryRules {
-  protected override hasLostBackup(): boolean {
-    return false;
   }
 }

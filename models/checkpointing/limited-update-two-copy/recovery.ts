@@ -2,8 +2,7 @@
 // messages. Here the survivors pause and finish their updates, and one of them gathers the copies and sends out its plan.
 
 import { copy, type Identity, type NodeView } from '../../../checker/index.js';
-import { ask, bound, byKey, dispatch, gather } from '../../../checker/kit/index.js';
-import type { Actions, Handlers } from '../../../checker/kit/index.js';
+import { ask, bound, byKey, dispatch, gather, type Actions, type Handlers } from '../../../checker/kit/index.js';
 import { newCopy, type LimitedUpdate } from './rules.js';
 import type { Holder, Image, Message, MessageOf, Page, Plan, Recovery, Site } from './types.js';
 
@@ -154,11 +153,11 @@ export class RecoveryRules {
   }
 
   /** Case (b). */
-  protected hasLostBackup(node: Site, { backup }: Page, holders: Set<string>): boolean {
+  hasLostBackup(node: Site, { backup }: Page, holders: Set<string>): boolean {
     return this.rules.params.recheckBackup ? !holders.has(backup!) : node.state.failed.has(backup!);
   }
 
-  protected bringUpToDate(page: Page, { value, version }: Plan): void {
+  bringUpToDate(page: Page, { value, version }: Plan): void {
     Object.assign(page, { value, version });
   }
 

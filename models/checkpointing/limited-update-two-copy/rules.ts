@@ -111,7 +111,7 @@ export class LimitedUpdate {
     node.send(to, { type: 'UPDATE', key, value: page.value, marker: this.isMarked(page, to), image, epoch });
   }
 
-  protected isMarked({ backup }: Page, to: string): boolean {
+  isMarked({ backup }: Page, to: string): boolean {
     return this.params.recoverable && to === backup;
   }
 
@@ -135,7 +135,7 @@ export class LimitedUpdate {
     });
   }
 
-  protected followUpdater(page: Page, updater: string): void {
+  followUpdater(page: Page, updater: string): void {
     page.backup = updater;
   }
 

@@ -170,7 +170,7 @@ export class DaemonRules extends ParticipantRules<DaemonMemory> {
     node.broadcast({ type: 'COMMIT', cn: state.cn });
   }
 
-  protected hasAllAnswers(node: DaemonNode): boolean {
+  hasAllAnswers(node: DaemonNode): boolean {
     return node.state.awaited.size === 0;
   }
 

@@ -79,20 +79,20 @@ export default defineModel({
     }),
 
     'no-forced-daemon-checkpoint': mutant(
-      { Daemon: UnforcedDaemon },
+      UnforcedDaemon,
       'committed-lines',
       'A daemon ignores a higher number',
       NO_LOCKS,
     ),
     'no-forced-process-checkpoint': mutant(
-      { Process: UnforcedProcess },
+      UnforcedProcess,
       'calls-once',
       'A process ignores a higher number',
       NO_LOCKS,
     ),
-    'no-reissue': mutant({ Process: NoReissue }, 'deadlock', 'A restored process goes on waiting', NO_LOCKS),
-    'keep-cache': mutant({ Process: KeepCache }, 'calls-once', 'Recovery leaves the caches as saved', NO_LOCKS),
-    'early-commit': mutant({ Daemon: EarlyCommit }, 'files-exist', 'The master commits on the first answer', NO_LOCKS),
+    'no-reissue': mutant(NoReissue, 'deadlock', 'A restored process goes on waiting', NO_LOCKS),
+    'keep-cache': mutant(KeepCache, 'calls-once', 'Recovery leaves the caches as saved', NO_LOCKS),
+    'early-commit': mutant(EarlyCommit, 'files-exist', 'The master commits on the first answer', NO_LOCKS),
     'direct-message': beyond('direct-messages', 'One process sends another an MPI message with no checkpoint number', {
       params: { ...REPAIRS, ...SMALL },
       program: 'mail |',

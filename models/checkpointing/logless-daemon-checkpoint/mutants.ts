@@ -1,26 +1,11 @@
 // Each mutant drops one rule.
 
+import { overriding } from '../../../checker/kit/index.js';
 import { DaemonRules } from './daemon.js';
 import { ProcessRules } from './process.js';
 
-export class UnforcedDaemon extends DaemonRules {
-  protected override force(): void {}
-}
-
-export class EarlyCommit extends DaemonRules {
-  protected override hasAllAnswers(): boolean {
-    return true;
-  }
-}
-
-export class UnforcedProcess extends ProcessRules {
-  protected override force(): void {}
-}
-
-export class NoReissue extends ProcessRules {
-  protected override reissue(): void {}
-}
-
-export class KeepCache extends ProcessRules {
-  protected override cleanCache(): void {}
-}
+export const UnforcedDaemon = overriding(DaemonRules, { force() {} });
+export const EarlyCommit = overriding(DaemonRules, { hasAllAnswers: () => true });
+export const UnforcedProcess = overriding(ProcessRules, { force() {} });
+export const NoReissue = overriding(ProcessRules, { reissue() {} });
+export const KeepCache = overriding(ProcessRules, { cleanCache() {} });

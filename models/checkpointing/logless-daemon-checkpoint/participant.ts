@@ -28,7 +28,7 @@ export abstract class ParticipantRules<Memory> {
   }
 
   /** For a message other than TAKE_CHKP. */
-  protected force(node: Node<Participant>, cn: number): void {
+  force(node: Node<Participant>, cn: number): void {
     if (cn > node.state.cn) node.reach('forced-checkpoint');
     this.catchUp(node, { cn });
   }

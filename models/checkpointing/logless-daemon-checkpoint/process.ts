@@ -118,7 +118,7 @@ export class ProcessRules extends ParticipantRules<ProcessMemory> {
   }
 
   /** §3.6 (iii). */
-  protected cleanCache(node: ProcessNode): void {
+  cleanCache(node: ProcessNode): void {
     node.state.memory.cache.clear();
   }
 
@@ -130,7 +130,7 @@ export class ProcessRules extends ParticipantRules<ProcessMemory> {
   }
 
   /** Figure 3. */
-  protected reissue(node: ProcessNode, call: Call): void {
+  reissue(node: ProcessNode, call: Call): void {
     node.reach('call-reissued');
     this.invoke(node, call);
   }

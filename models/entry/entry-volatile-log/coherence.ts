@@ -121,7 +121,7 @@ export class FailureFree {
     node.send(to, copy(unshipped.length > 0 ? { ...message, dummies: unshipped.map(dummyOf) } : message));
   }
 
-  protected unshipped({ state }: Process): LocalDependency[] {
+  unshipped({ state }: Process): LocalDependency[] {
     return Object.values(state.threads).flatMap(({ localDeps }) =>
       localDeps.filter(({ loggedAt }) => loggedAt === null),
     );

@@ -1,24 +1,15 @@
+import { overriding } from '../../../checker/kit/index.js';
 import { VolatileLog } from './recovery.js';
-import type { LocalDependency, Process, Recovery } from './types.js';
+import type { Process, Recovery } from './types.js';
 
-export class NoDummyShipping extends VolatileLog {
-  protected override unshipped(): LocalDependency[] {
-    return [];
-  }
-}
-
-export class NoInvalidSet extends VolatileLog {
-  protected override noteSuperseded(): void {}
-}
+export const NoDummyShipping = overriding(VolatileLog, { unshipped: () => [] });
+export const NoInvalidSet = overriding(VolatileLog, { noteSuperseded() {} });
+export const NoThreadSetRebuild = overriding(VolatileLog, { recoverPair() {} });
 
 export class NoRequestResend extends VolatileLog {
   protected override reissue(node: Process, thread: string, failed: string): void {
     if (node.state.threads[thread].waitObj?.awaited) super.reissue(node, thread, failed);
   }
-}
-
-export class NoThreadSetRebuild extends VolatileLog {
-  protected override recoverPair(): void {}
 }
 
 export class NoAbortCheck extends VolatileLog {

@@ -182,7 +182,7 @@ export class VolatileLog extends FailureFree {
     node.reach('version-is-replayed');
   }
 
-  protected noteSuperseded(invalidSet: Recovery['invalidSet'], object: string, nextOwner: string): void {
+  noteSuperseded(invalidSet: Recovery['invalidSet'], object: string, nextOwner: string): void {
     invalidSet[object] = nextOwner;
   }
 
@@ -252,7 +252,7 @@ export class VolatileLog extends FailureFree {
     else if (isCurrent && !copySet.some((reader) => samePoint(reader, epAcq))) copySet.push(readerOf(dependency));
   }
 
-  protected recoverPair({ threadSet }: LogEntry, dependency: RemoteDependency): void {
+  recoverPair({ threadSet }: LogEntry, dependency: RemoteDependency): void {
     if (!threadSet.some(({ epAcq }) => samePoint(epAcq, dependency.epAcq))) threadSet.push(dependency);
   }
 }

@@ -1,13 +1,8 @@
 // The data structures of §4.1 (Figs. 2 to 5), and the messages.
 
 import type { Node } from '../../../checker/index.js';
-import {
-  param,
-  programParam,
-  type LockApplication,
-  type LockOperation,
-  type ParamsOf,
-} from '../../../checker/kit/index.js';
+import { param, programParam } from '../../../checker/kit/index.js';
+import type { LockApplication, LockOperation, ParamsOf } from '../../../checker/kit/index.js';
 
 export type Mode = 'read' | 'write';
 

@@ -31,7 +31,7 @@ export class AcknowledgedDiffs extends Hlrc {
   }
 
   /** No notice can overtake its diff, so versions need no test. */
-  protected override satisfies(): boolean {
+  override satisfies(): boolean {
     return true;
   }
 }

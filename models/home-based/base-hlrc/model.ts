@@ -44,16 +44,16 @@ export default defineModel({
     }),
     'acknowledged-diffs': published('An interval ends once its diffs are acknowledged, and homes answer at once', {
       params: { words: 1 },
-      rules: { Rules: AcknowledgedDiffs },
+      rules: AcknowledgedDiffs,
     }),
-    'no-version-wait': mutant({ Rules: NoVersionWait }, CONSISTENCY, 'A home answers at once', {
+    'no-version-wait': mutant(NoVersionWait, CONSISTENCY, 'A home answers at once', {
       params: { words: 1 },
     }),
-    'no-invalidate': mutant({ Rules: NoInvalidate }, CONSISTENCY, 'A notice leaves the page valid'),
-    'whole-page-flush': mutant({ Rules: WholePageFlush }, CONSISTENCY, 'A writer sends its whole copy', {
+    'no-invalidate': mutant(NoInvalidate, CONSISTENCY, 'A notice leaves the page valid'),
+    'whole-page-flush': mutant(WholePageFlush, CONSISTENCY, 'A writer sends its whole copy', {
       params: { nodes: 2, locks: 2 },
     }),
-    'own-notices-only': mutant({ Rules: OwnNoticesOnly }, CONSISTENCY, "A node passes on no other node's notices"),
+    'own-notices-only': mutant(OwnNoticesOnly, CONSISTENCY, "A node passes on no other node's notices"),
     'unordered-links': beyond(CONSISTENCY, "A writer's diffs overtake each other", {
       params: { nodes: 2 },
       rules: { reorders: true },

@@ -82,7 +82,7 @@ export class Checkpointing extends Genima<Params> {
     return this.order(phases);
   }
 
-  protected order({ contexts, tentative, timestamp, committed }: Phases): Stages {
+  order({ contexts, tentative, timestamp, committed }: Phases): Stages {
     return [contexts, tentative, timestamp, committed];
   }
 
@@ -104,7 +104,7 @@ export class Checkpointing extends Genima<Params> {
     return copy(checkpoint.threads[id]);
   }
 
-  protected bufferFor(interval: number): number {
+  bufferFor(interval: number): number {
     return interval % 2;
   }
 

@@ -70,19 +70,11 @@ export default defineModel({
       params: { ...FALSE_SHARING, nodes: 2 },
       program: 'inc x y, audit | inc y, audit',
     }),
-    'commit-before-diffs': mutant({ Rules: EarlyCommit }, 'checkpoint-atomic', 'The timestamp precedes the diffs'),
-    'one-context-buffer': mutant({ Rules: OneBuffer }, 'transparent', 'A new context overwrites the previous one'),
-    'no-undo': mutant(
-      { Recovery: NoUndo },
-      'recovered-homes-agree',
-      "A tentative copy keeps a broken checkpoint's writes",
-    ),
-    'no-redo': mutant(
-      { Recovery: NoRedo },
-      'checkpoint-atomic',
-      'A committed copy does not get the writes that it missed',
-    ),
-    'no-suspend': mutant({ Rules: NoSuspend }, 'transparent', 'A second thread runs on until its context is saved', {
+    'commit-before-diffs': mutant(EarlyCommit, 'checkpoint-atomic', 'The timestamp precedes the diffs'),
+    'one-context-buffer': mutant(OneBuffer, 'transparent', 'A new context overwrites the previous one'),
+    'no-undo': mutant(NoUndo, 'recovered-homes-agree', "A tentative copy keeps a broken checkpoint's writes"),
+    'no-redo': mutant(NoRedo, 'checkpoint-atomic', 'A committed copy does not get the writes that it missed'),
+    'no-suspend': mutant(NoSuspend, 'transparent', 'A second thread runs on until its context is saved', {
       params: { ...FALSE_SHARING, nodes: 2, sibling: true },
       program: 'r x | | inc y',
     }),

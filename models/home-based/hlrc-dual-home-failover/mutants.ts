@@ -1,33 +1,20 @@
 import { copy } from '../../../checker/index.js';
+import { overriding } from '../../../checker/kit/index.js';
 import { checkpointId, observeAs } from '../base/genima/rules.js';
-import type { Stages, Thread } from '../base/genima/types.js';
-import { Checkpointing, type Phases } from './checkpointing.js';
+import type { Thread } from '../base/genima/types.js';
+import { Checkpointing } from './checkpointing.js';
 import { Recovering } from './recovery.js';
-import type { Checkpoint, Context, ServerNode, Ward } from './types.js';
+import type { Checkpoint, ServerNode } from './types.js';
 
-export class EarlyCommit extends Checkpointing {
-  protected override order({ contexts, tentative, timestamp, committed }: Phases): Stages {
-    return [contexts, timestamp, tentative, committed];
-  }
-}
-
-export class OneBuffer extends Checkpointing {
-  protected override bufferFor(): number {
-    return 0;
-  }
-
-  override savedContext({ buffers }: Ward, id: string): Context | undefined {
-    return buffers[0]?.[id];
-  }
-}
-
-export class NoUndo extends Recovering {
-  protected override undo(): void {}
-}
-
-export class NoRedo extends Recovering {
-  protected override redo(): void {}
-}
+export const EarlyCommit = overriding(Checkpointing, {
+  order: ({ contexts, tentative, timestamp, committed }) => [contexts, timestamp, tentative, committed],
+});
+export const OneBuffer = overriding(Checkpointing, {
+  bufferFor: () => 0,
+  savedContext: ({ buffers }, id) => buffers[0]?.[id],
+});
+export const NoUndo = overriding(Recovering, { undo() {} });
+export const NoRedo = overriding(Recovering, { redo() {} });
 
 export class NoSuspend extends Checkpointing {
   protected override isSuspended(): boolean {

@@ -1,13 +1,5 @@
-import {
-  assertion,
-  atEnd,
-  consistency,
-  cost,
-  mutualExclusion,
-  noOrphans,
-  rollbackDistance,
-  surviving,
-} from '../../../checker/index.js';
+import { assertion, atEnd, consistency, cost, mutualExclusion } from '../../../checker/index.js';
+import { noOrphans, rollbackDistance, surviving } from '../../../checker/index.js';
 import type { Property, World } from '../../../checker/index.js';
 import { areCurrent, type NamedCopy } from '../base/final-values.js';
 import { homeCopies } from '../base/genima/cluster.js';

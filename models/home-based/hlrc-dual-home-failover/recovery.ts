@@ -94,12 +94,12 @@ export class Recovering {
   }
 
   /** The primary's copy overwrites the whole of the secondary's. */
-  protected undo(node: ServerNode, page: string, primary: string): void {
+  undo(node: ServerNode, page: string, primary: string): void {
     node.state.homes[page] = copy(node.peek(primary).state.homes[page]);
     node.reach('undone');
   }
 
-  protected redo(node: ServerNode, page: string, primary: string): void {
+  redo(node: ServerNode, page: string, primary: string): void {
     const own = node.state.homes[page];
     node.at(primary, ({ state }: ServerNode) => {
       if (state.homes[page].version.some((interval, writer) => interval < own.version[writer])) node.reach('redone');

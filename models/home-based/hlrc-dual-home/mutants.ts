@@ -1,15 +1,18 @@
+import { overriding } from '../../../checker/kit/index.js';
 import type { Deposit, Release } from '../base/genima/types.js';
 import { changedWords, type Diff } from '../base/pages.js';
 import { DualHome, type PagePhase, type Plan } from './rules.js';
 import type { ReplicaNode, ReplicaView } from './types.js';
 
-const whole = ({ diffs, stamps }: PagePhase): Deposit[] => [...diffs, ...stamps];
+export const SinglePhase = overriding(DualHome, {
+  order: ({ first, second, next, last }) => [
+    ...first.flatMap((page, index) => [whole(page), whole(second[index])]),
+    [next],
+    [last],
+  ],
+});
 
-export class SinglePhase extends DualHome {
-  protected override order({ first, second, next, last }: Plan): Deposit[][] {
-    return [...first.flatMap((page, index) => [whole(page), whole(second[index])]), [next], [last]];
-  }
-}
+const whole = ({ diffs, stamps }: PagePhase): Deposit[] => [...diffs, ...stamps];
 
 export class NoInvalidFlag extends DualHome {
   protected override pagePhase(node: ReplicaView, page: string, phase: number): PagePhase {
@@ -19,13 +22,13 @@ export class NoInvalidFlag extends DualHome {
 }
 
 export class StampWithEachDiff extends DualHome {
-  protected override order(plan: Plan): Deposit[][] {
+  override order(plan: Plan): Deposit[][] {
     return super.order({ ...plan, first: plan.first.map((page) => ({ diffs: whole(page), stamps: [] })) });
   }
 }
 
 export class NoSecondaryPhase extends DualHome {
-  protected override order(plan: Plan): Deposit[][] {
+  override order(plan: Plan): Deposit[][] {
     return super.order({ ...plan, second: [] });
   }
 }

@@ -57,7 +57,7 @@ export class DualHome extends Genima<Params> {
     return this.order({ first, second, next: word('nextRelease'), last: word('lastRelease') });
   }
 
-  protected order({ first, second, next, last }: Plan): Stages {
+  order({ first, second, next, last }: Plan): Stages {
     const all = (pages: PagePhase[], part: keyof PagePhase): Deposit[] => pages.flatMap((page) => page[part]);
     const stamps = all(first, 'stamps');
     const ending = this.params.progressWord === 'before-stamps' ? [[next], stamps] : [stamps, [next]];

@@ -82,10 +82,10 @@ export default defineModel({
       params: { nodes: 3, stamps: 'broadcast' },
       faults: { crashes: 0 },
     }),
-    'no-acquire-mirror': mutant({ Rules: NoAcquireMirror }, 'acquires-kept', 'Only the granter logs an acquire', {
+    'no-acquire-mirror': mutant(NoAcquireMirror, 'acquires-kept', 'Only the granter logs an acquire', {
       params: { checkpoints: 0 },
     }),
-    'advertise-before-stable': mutant({ Rules: EarlyStamp }, 'notices-kept', 'A stamp goes out before its checkpoint', {
+    'advertise-before-stable': mutant(EarlyStamp, 'notices-kept', 'A stamp goes out before its checkpoint', {
       params: { stamps: 'broadcast' },
     }),
     'volatile-locks': mutant({}, 'deadlock', "The model's lock oracle goes, and nothing repeats a lost request", {

@@ -1,16 +1,15 @@
+import { overriding } from '../../../checker/kit/index.js';
 import { boundsFor, stampOf, type Trimming } from './collection.js';
 import { LazyGc } from './rules.js';
 import type { LoggerNode } from './types.js';
+
+export const NoAcquireMirror = overriding(LazyGc, { mirror() {} });
 
 export const latestCopyOnly: Partial<Trimming> = { oldestNeeded: (copies) => copies.length - 1 };
 
 export const trimByOwnStamp: Partial<Trimming> = { diffFloor: (node) => stampOf(node)[node.index] };
 
 export const noticeTrimMax: Partial<Trimming> = { noticeFloor: (checkpointed) => Math.max(...checkpointed) };
-
-export class NoAcquireMirror extends LazyGc {
-  protected override mirror(): void {}
-}
 
 export class EarlyStamp extends LazyGc {
   protected override checkpoint(node: LoggerNode): void {

@@ -1,17 +1,8 @@
 // The lemmas and theorems of §5 are judged where a run ends, against each node's true stamp. Nothing that is trimmed
 // comes back and no checkpoint is forced, so a state that breaks one is followed by an end that does.
 
-import {
-  assertion,
-  atEnd,
-  consistency,
-  cost,
-  mutualExclusion,
-  noOrphans,
-  replayEquivalence,
-  surviving,
-  survivorsNeverRollBack,
-} from '../../../checker/index.js';
+import { assertion, atEnd, consistency, cost, mutualExclusion } from '../../../checker/index.js';
+import { noOrphans, replayEquivalence, surviving, survivorsNeverRollBack } from '../../../checker/index.js';
 import type { Faults, Property, World } from '../../../checker/index.js';
 import { atMost, formatVector } from '../../../checker/kit/index.js';
 import { areCurrent } from '../base/final-values.js';

@@ -7,33 +7,16 @@
 // 3. catches up against the real homes but grants no lock, so that it repeats the work that nobody saw.
 
 import { copy, type Identity } from '../../../checker/index.js';
-import {
-  arriveAtBarrier,
-  byKey,
-  dispatch,
-  hasNext,
-  increment,
-  merge,
-  nextOperation,
-  zeroVector,
-} from '../../../checker/kit/index.js';
+import { arriveAtBarrier, byKey, dispatch, hasNext } from '../../../checker/kit/index.js';
+import { increment, merge, nextOperation, zeroVector } from '../../../checker/kit/index.js';
 import type { Actions, Handlers, Read, Vector, Write } from '../../../checker/kit/index.js';
 import { Hlrc } from '../base/hlrc/rules.js';
 import type { LockRequest, MessageOf, Page, PeerHandlers, Placement } from '../base/hlrc/types.js';
 import { between, zeroPage, type Diff, type Notice, type Words } from '../base/pages.js';
 import { boundsFor, collect, extendedWindow, snapshot, stampOf, type Trimming } from './collection.js';
 import { inCausalOrder, logsFor, rejoinLocks, rollBack, takeLogs } from './restart.js';
-import type {
-  Gathering,
-  Logger,
-  LoggerNode,
-  LoggerView,
-  LoggingMessage,
-  LoggingState,
-  NewMessage,
-  Params,
-  Replay,
-} from './types.js';
+import type { Gathering, Logger, LoggerNode, LoggerView } from './types.js';
+import type { LoggingMessage, LoggingState, NewMessage, Params, Replay } from './types.js';
 
 function replayOf({ state }: LoggerView): Replay | undefined {
   return state.recovery?.phase === 'replaying' ? state.recovery : undefined;
@@ -171,7 +154,7 @@ export class LazyGc extends Hlrc<Params> {
   }
 
   /** §4.2: the acquirer's copy of the entry, from which the owner can restore its own. */
-  protected mirror(node: LoggerNode, granter: string, time: Vector): void {
+  mirror(node: LoggerNode, granter: string, time: Vector): void {
     node.state.received[granter].push(time);
   }
 
@@ -269,7 +252,7 @@ export class LazyGc extends Hlrc<Params> {
     return page.data;
   }
 
-  protected override invalidate(node: LoggerNode, page: string): void {
+  override invalidate(node: LoggerNode, page: string): void {
     if (!replayOf(node)) super.invalidate(node, page);
   }
 

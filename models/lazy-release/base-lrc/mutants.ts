@@ -1,10 +1,9 @@
+import { overriding } from '../../../checker/kit/index.js';
 import { unapplied } from '../base/intervals.js';
 import { Lrc } from '../base/rules.js';
 import type { Extension, Grant, LockRequest, LrcNode, Notice } from '../base/types.js';
 
-export class NoInvalidate extends Lrc<Extension> {
-  protected override invalidate(): void {}
-}
+export const NoInvalidate = overriding(Lrc<Extension>, { invalidate() {} });
 
 export class OwnRecordsOnly extends Lrc<Extension> {
   protected override grantFor(node: LrcNode, request: LockRequest): Grant {

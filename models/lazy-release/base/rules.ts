@@ -183,7 +183,7 @@ export class Lrc<E extends Extension> {
     }
   }
 
-  protected invalidate(entry: Page): void {
+  invalidate(entry: Page): void {
     entry.status = 'invalid';
   }
 

@@ -125,7 +125,7 @@ export class Acquires extends Lrc<AcquireDependencies> {
     if (next) sendQueued(node, next);
   }
 
-  protected stampAfter(stamp: number): number {
+  stampAfter(stamp: number): number {
     return stamp + 1;
   }
 

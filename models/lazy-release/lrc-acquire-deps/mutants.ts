@@ -1,32 +1,14 @@
+import { overriding } from '../../../checker/kit/index.js';
 import { unapplied } from '../base/intervals.js';
 import type { Diff, Interval } from '../base/types.js';
 import { Acquires } from './acquires.js';
 import { Rollback } from './rollback.js';
 import type { Process, ProcessView } from './types.js';
 
-export class NoForwardEdge extends Rollback {
-  protected override hasOrphan(): boolean {
-    return false;
-  }
-}
-
-export class NoBackwardEdge extends Rollback {
-  protected override hasLostRelease(): boolean {
-    return false;
-  }
-}
-
-export class NoWaiterRollback extends Rollback {
-  protected override waitsInVain(): boolean {
-    return false;
-  }
-}
-
-export class NoStampIncrement extends Acquires {
-  protected override stampAfter(stamp: number): number {
-    return stamp;
-  }
-}
+export const NoForwardEdge = overriding(Rollback, { hasOrphan: () => false });
+export const NoBackwardEdge = overriding(Rollback, { hasLostRelease: () => false });
+export const NoWaiterRollback = overriding(Rollback, { waitsInVain: () => false });
+export const NoStampIncrement = overriding(Acquires, { stampAfter: (stamp) => stamp });
 
 export class ManagerKeepsRecord extends Rollback {
   protected override onNotice(node: Process): void {

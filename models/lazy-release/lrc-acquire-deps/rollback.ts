@@ -91,13 +91,13 @@ export class Rollback {
   }
 
   /** The causal dependency, from the releaser to the acquirer. */
-  protected hasOrphan(line: Line, id: string): boolean {
+  hasOrphan(line: Line, id: string): boolean {
     const { received, inTransit } = line[id].state.log;
     return [...received, ...inTransit].some((transfer) => !isAmong(line[transfer.from].state.log.sent, transfer));
   }
 
   /** The backward dependency. A release message that is on its way to a node that stays put is not lost. */
-  protected hasLostRelease(line: Line, id: string): boolean {
+  hasLostRelease(line: Line, id: string): boolean {
     if (this.params.loggedGrants) return false;
     return line[id].state.log.sent.some((transfer) => {
       const { checkpoint, state } = line[transfer.to];
@@ -106,7 +106,7 @@ export class Rollback {
   }
 
   /** §5.2: a requester follows the node that it waits for. Until it knows that node, §4.2 has it follow any. */
-  protected waitsInVain(line: Line, id: string): boolean {
+  waitsInVain(line: Line, id: string): boolean {
     const { waiting, log } = line[id].state;
     if (waiting === null) return false;
     return log.predecessor === null

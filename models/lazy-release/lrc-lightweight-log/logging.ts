@@ -109,7 +109,7 @@ export class Logging extends Lrc<Lightweight> {
     this.send(node, from, { type: 'PAGE', page, data: saved });
   }
 
-  protected asksAgain(node: ProcessView, page: string, from: string): boolean {
+  asksAgain(node: ProcessView, page: string, from: string): boolean {
     return node.state.pages[page].copyset.has(from);
   }
 

@@ -103,26 +103,26 @@ export default defineModel({
       faults: { crashes: 2 },
     }),
     costs: published("Measures messages and stable writes on the family's common workload, with no crash", COSTS),
-    'no-sync-tick': mutant({ Logging: NoSyncTick }, 'replay-equivalence', 'Only a new interval moves logical time', {
+    'no-sync-tick': mutant(NoSyncTick, 'replay-equivalence', 'Only a new interval moves logical time', {
       program: 'w y, r x | pass B, w x',
     }),
     'current-page-on-refetch': mutant(
-      { Logging: CurrentPageOnRefetch },
+      CurrentPageOnRefetch,
       'replay-equivalence',
       'A page that is asked for again is sent as it is now',
       { params: { collectAt: 1, programs: REFETCH } },
     ),
-    'no-diff-tag': mutant({ Replay: NoDiffTag }, 'release-consistency', "The replay ignores the diffs' tags", {
+    'no-diff-tag': mutant(NoDiffTag, 'release-consistency', "The replay ignores the diffs' tags", {
       program: LATE_DIFF,
     }),
-    'no-twin-catch-up': mutant({ Replay: NoTwinCatchUp }, 'release-consistency', 'Recovered diffs skip the twin', {
+    'no-twin-catch-up': mutant(NoTwinCatchUp, 'release-consistency', 'Recovered diffs skip the twin', {
       program: 'w x, pass A | w x, r x',
     }),
-    'no-sent-rebuild': mutant({ Replay: NoSentRebuild }, 'logs-mirror', 'sentLog is not rebuilt; one crash shows it', {
+    'no-sent-rebuild': mutant(NoSentRebuild, 'logs-mirror', 'sentLog is not rebuilt; one crash shows it', {
       program: 'inc x | inc x',
     }),
     'no-fall-back': beyond('release-consistency', 'Overlapping failures are left to the logs', {
-      rules: { Replay: NoFallBack },
+      rules: NoFallBack,
       params: { checkpoints: 1, failures: 'overlapping', programs: 'inc x | inc x' },
       faults: { crashes: 2 },
     }),

@@ -62,7 +62,7 @@ export class Replay extends Recovery<Lightweight, Logging> {
   }
 
   /** §4.4: after multiple faults, or a single one while the consistent checkpoint is being saved. */
-  protected mustFallBack(node: Process): boolean {
+  mustFallBack(node: Process): boolean {
     const { stable, checkpoint } = node.disk;
     if (stable.part && checkpoint?.collection !== 'done') return true;
     return this.failuresMayOverlap && node.others.some((id) => !node.isUp(id) || node.peek(id).state.mode !== 'live');
@@ -149,7 +149,7 @@ export class Replay extends Recovery<Lightweight, Logging> {
       recovery.barrierList.set(crossing, intervals.reduce(withInterval, recovery.barrierList.get(crossing) ?? []));
   }
 
-  protected rebuildSentLog(node: Process, entries: readonly Transfer[], peer: string): void {
+  rebuildSentLog(node: Process, entries: readonly Transfer[], peer: string): void {
     node.state.log.sent[peer].push(...entries);
   }
 
@@ -164,7 +164,7 @@ export class Replay extends Recovery<Lightweight, Logging> {
     this.finishIfOver(node);
   }
 
-  protected lastDiffTag({ state, index }: ProcessView): number {
+  lastDiffTag({ state, index }: ProcessView): number {
     return Math.max(0, ...state.diffs.map(({ creator, tag = 0 }) => (creator === index ? tag : 0)));
   }
 
@@ -236,7 +236,7 @@ export class Replay extends Recovery<Lightweight, Logging> {
     entry.twin = null;
   }
 
-  protected advanceTwin(entry: Page, diffs: readonly Diff[]): void {
+  advanceTwin(entry: Page, diffs: readonly Diff[]): void {
     for (const { words } of diffs) entry.twin = { ...entry.twin, ...words };
   }
 

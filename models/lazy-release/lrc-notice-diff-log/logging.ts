@@ -136,7 +136,7 @@ export class Logging extends Lrc<NoticesAndDiffs> {
     super.grant(node, request);
   }
 
-  protected flushForLock(node: Process): void {
+  flushForLock(node: Process): void {
     this.flush(node);
   }
 

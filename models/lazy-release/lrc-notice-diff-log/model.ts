@@ -66,20 +66,20 @@ export default defineModel({
     barriers: repaired('A barrier, and then a read of every word', { program: 'inc x y, audit | inc y, audit' }),
     'two-crashes': repaired('Two crashes, which may overlap', { program: TAKING_TURNS, faults: { crashes: 2 } }),
     costs: published("Measures messages and flushes on the family's common workload, with no crash", COSTS),
-    'no-notice-record': mutant({ Logging: NoNoticeRecord }, 'replay-equivalence', "An acquire's record is empty", {
+    'no-notice-record': mutant(NoNoticeRecord, 'replay-equivalence', "An acquire's record is empty", {
       program: TAKING_TURNS,
     }),
-    'no-diff-record': mutant({ Logging: NoDiffRecord }, 'replay-equivalence', "A miss's record is empty", {
+    'no-diff-record': mutant(NoDiffRecord, 'replay-equivalence', "A miss's record is empty", {
       program: TAKING_TURNS,
     }),
     'no-flush-on-acquire-request': mutant(
-      { Logging: NoFlushOnAcquireRequest },
+      NoFlushOnAcquireRequest,
       'diffs-available',
       'The Acquire Server does not flush',
       { program: TAKING_TURNS },
     ),
     'serve-while-recovering': mutant(
-      { Replay: ServeWhileRecovering },
+      ServeWhileRecovering,
       'release-consistency',
       'Diff requests are answered during a replay',
       { program: TAKING_TURNS },

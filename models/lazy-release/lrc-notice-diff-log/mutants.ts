@@ -1,7 +1,10 @@
+import { overriding } from '../../../checker/kit/index.js';
 import type { Message } from '../base/types.js';
 import { Logging } from './logging.js';
 import { Replay } from './recovery.js';
 import type { NoticesAndDiffs, Process, ProcessView, Receipt } from './types.js';
+
+export const NoFlushOnAcquireRequest = overriding(Logging, { flushForLock() {} });
 
 export class NoNoticeRecord extends Logging {
   protected override record(node: Process, receipt: Receipt): void {
@@ -13,10 +16,6 @@ export class NoDiffRecord extends Logging {
   protected override record(node: Process, receipt: Receipt): void {
     super.record(node, 'diffs' in receipt ? { ...receipt, diffs: [] } : receipt);
   }
-}
-
-export class NoFlushOnAcquireRequest extends Logging {
-  protected override flushForLock(): void {}
 }
 
 export class ServeWhileRecovering extends Replay {

@@ -105,7 +105,7 @@ export class Logging extends Lrc<PeerLogging> {
     if (mode === 'live') this.hold(node, { to, number, entry: log.entries + 1 });
   }
 
-  protected hold(node: Process, held: Held): void {
+  hold(node: Process, held: Held): void {
     node.state.log.outbox.push(held);
   }
 

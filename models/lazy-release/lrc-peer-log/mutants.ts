@@ -1,14 +1,10 @@
+import { overriding } from '../../../checker/kit/index.js';
 import type { LrcMessage, Message } from '../base/types.js';
 import { Logging, post, transmit } from './logging.js';
 import { Replay } from './recovery.js';
-import { providerOf, type Entry, type Envelope, type Held, type PeerLogging } from './types.js';
-import type { Process, ProcessView } from './types.js';
+import { providerOf, type Entry, type Envelope, type PeerLogging, type Process, type ProcessView } from './types.js';
 
-export class NoOutputWait extends Logging {
-  protected override hold(node: Process, { to, number }: Held): void {
-    post(node, to, number);
-  }
-}
+export const NoOutputWait = overriding(Logging, { hold: (node, { to, number }) => post(node, to, number) });
 
 export class NoNoticeLog extends Logging {
   protected override entryFor(node: ProcessView, message: LrcMessage, from: string): Entry {

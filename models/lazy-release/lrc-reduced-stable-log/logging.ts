@@ -47,7 +47,7 @@ export class Logging extends Lrc<Reduced> {
     log.buffer.push(this.entryFor(log.syn, clock, notices));
   }
 
-  protected entryFor(syn: number, time: Vector, notices: readonly Interval[]): Entry {
+  entryFor(syn: number, time: Vector, notices: readonly Interval[]): Entry {
     return { syn, time, notices };
   }
 
@@ -85,7 +85,7 @@ export class Logging extends Lrc<Reduced> {
     node.reach('flush');
   }
 
-  protected flushIfWritten(node: Process): void {
+  flushIfWritten(node: Process): void {
     if (node.state.log.wsl) this.flush(node);
   }
 
@@ -161,7 +161,7 @@ export class Logging extends Lrc<Reduced> {
     else super.onPageRequest(node, page, from);
   }
 
-  protected diffsToSave(node: ProcessView): StampedDiff[] {
+  diffsToSave(node: ProcessView): StampedDiff[] {
     return this.layout.pages.flatMap((page) => ownDiffs(node, page));
   }
 }

@@ -101,34 +101,26 @@ export default defineModel({
       faults: { crashes: 2 },
     }),
     costs: published("Measures messages and flushes on the family's common workload, with no crash", COSTS),
-    'no-flush-on-grant': mutant({ Logging: mutants.NoFlushOnGrant }, 'no-orphans', 'A grant flushes nothing', {
+    'no-flush-on-grant': mutant(mutants.NoFlushOnGrant, 'no-orphans', 'A grant flushes nothing', {
       program: 'inc x | inc x',
     }),
-    'grant-before-flush': mutant(
-      { Logging: mutants.GrantBeforeFlush },
-      'diffs-available',
-      'The flush follows the grant',
-      {
-        program: 'inc x | inc x',
-      },
-    ),
-    'no-notice-log': mutant({ Logging: mutants.NoNoticeLog }, 'replay-equivalence', 'Entries name no pages', {
+    'grant-before-flush': mutant(mutants.GrantBeforeFlush, 'diffs-available', 'The flush follows the grant', {
+      program: 'inc x | inc x',
+    }),
+    'no-notice-log': mutant(mutants.NoNoticeLog, 'replay-equivalence', 'Entries name no pages', {
       program: 'r x, inc x | w x, r x',
     }),
     'unbounded-replay-fetch': mutant(
-      { Replay: mutants.UnboundedReplayFetch },
+      mutants.UnboundedReplayFetch,
       'replay-equivalence',
       'A miss in replay gets all diffs',
       { program: 'inc x | inc x' },
     ),
-    'gc-drops-diffs': mutant(
-      { Logging: mutants.CollectionDropsDiffs },
-      'replay-equivalence',
-      'A collection saves no diffs',
-      { params: { collectAt: 1, programs: REFETCH } },
-    ),
+    'gc-drops-diffs': mutant(mutants.CollectionDropsDiffs, 'replay-equivalence', 'A collection saves no diffs', {
+      params: { collectAt: 1, programs: REFETCH },
+    }),
     'log-erased': beyond('no-orphans', 'A crash erases the stable log', {
-      rules: { Replay: mutants.LogErased },
+      rules: mutants.LogErased,
       program: 'inc x | inc x',
     }),
   }),

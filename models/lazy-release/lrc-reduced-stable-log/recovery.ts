@@ -64,7 +64,7 @@ export class Replay extends Recovery<Reduced, Logging> {
     for (const id of node.others) this.rules.ask(node, id, fetch);
   }
 
-  protected isBefore(diff: Notice, { time }: Fetch): boolean {
+  isBefore(diff: Notice, { time }: Fetch): boolean {
     return diff.interval <= time[diff.creator];
   }
 

@@ -178,7 +178,7 @@ export class QueueLock {
   }
 
   /** §5: a remote write, which is complete before the release. */
-  protected saveVector(node: Node<Member>): void {
+  saveVector(node: Node<Member>): void {
     const { primary, secondary } = this.placement;
     const keeper = node.id === primary ? secondary : primary;
     const { vector } = node.state;
@@ -210,7 +210,7 @@ export class QueueLock {
   }
 
   /** §5. */
-  protected needsAck({ state }: NodeView<Member>): boolean {
+  needsAck({ state }: NodeView<Member>): boolean {
     return this.params.replicated && !state.dead.has(this.placement.secondary);
   }
 
@@ -227,7 +227,7 @@ export class QueueLock {
   }
 
   /** §5: a timeout while it waits for the lock, and its predecessor is dead. */
-  protected mustBypass({ state }: NodeView<Member>): boolean {
+  mustBypass({ state }: NodeView<Member>): boolean {
     const { tenure, dead } = state;
     if (!tenure?.ahead || tenure.bypassed || !dead.has(nodeOf(tenure.ahead.pred))) return false;
     return !(this.params.confirmBeforeBypass && dead.has(tenure.asked!));

@@ -1,13 +1,7 @@
 // What both recovery schemes claim of the memory.
 
-import {
-  consistency,
-  invariant,
-  noOrphans,
-  terminates,
-  type NodeState,
-  type Property,
-} from '../../../checker/index.js';
+import { consistency, invariant, noOrphans, terminates } from '../../../checker/index.js';
+import type { NodeState, Property } from '../../../checker/index.js';
 import { byKey, sometimesIf } from '../../../checker/kit/index.js';
 import type { CoherenceParams, Member, Page, State } from './types.js';
 

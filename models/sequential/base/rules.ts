@@ -5,19 +5,8 @@ import type { Identity } from '../../../checker/index.js';
 import { byKey, dispatch, gather, writtenValue } from '../../../checker/kit/index.js';
 import type { Access, Actions, Handlers } from '../../../checker/kit/index.js';
 import { Manager, unknownEntry } from './manager.js';
-import type { Appoint, Data, Forward, Invalidate, Invalidated, Message, Query } from './types.js';
-import type {
-  CoherenceParams,
-  Fault,
-  Layout,
-  Member,
-  MemberNode,
-  MemberView,
-  Mode,
-  Page,
-  Pages,
-  State,
-} from './types.js';
+import type { Appoint, CoherenceParams, Data, Fault, Forward, Invalidate, Invalidated, Layout } from './types.js';
+import type { Member, MemberNode, MemberView, Message, Mode, Page, Pages, Query, State } from './types.js';
 
 /** More than any run uses up between two restarts of a node. */
 const NUMBERS_PER_INCARNATION = 100;
@@ -182,7 +171,7 @@ export abstract class WriteInvalidate<Own, Disk extends object, Params extends C
   }
 
   /** §4.3: the new owner increments the timestamp that it receives. */
-  protected nextStamp(received: number): number {
+  nextStamp(received: number): number {
     return received + 1;
   }
 

@@ -1,13 +1,8 @@
 // Suri, Janssens and Fuchs, "Reduced Overhead Logging for Rollback Recovery in Distributed Shared Memory", 1995: the
 // algorithm for sequential consistency (§3).
 
-import {
-  assertion,
-  cost,
-  replayEquivalence,
-  rollbackDistance,
-  survivorsNeverRollBack,
-} from '../../../checker/index.js';
+import { assertion, cost, replayEquivalence } from '../../../checker/index.js';
+import { rollbackDistance, survivorsNeverRollBack } from '../../../checker/index.js';
 import { defineModel, nodeIds, roleOf } from '../../../checker/kit/index.js';
 import { coherenceClaims, witnesses } from '../base/properties.js';
 import { placePages, writeInvalidate } from '../base/protocol.js';

@@ -1,17 +1,11 @@
-import type { Access, Handlers } from '../../../checker/kit/index.js';
+import { overriding, type Access, type Handlers } from '../../../checker/kit/index.js';
 import type { Message } from '../base/types.js';
 import { AccessCountLog } from './rules.js';
 import type { Logged, Logger, Logs } from './types.js';
 
-export class NoFlushBeforeSend extends AccessCountLog {
-  protected override flushBeforeSend(): void {}
-}
-
-export class NoAccessCount extends AccessCountLog {
-  protected override isDue(): boolean {
-    return true;
-  }
-}
+export const NoFlushBeforeSend = overriding(AccessCountLog, { flushBeforeSend() {} });
+export const NoAccessCount = overriding(AccessCountLog, { isDue: () => true });
+export const ServeWhileRecovering = overriding(AccessCountLog, { blocks: () => false });
 
 /** A replayed fault fetches the page as it is now. */
 export class NoPageRecord extends AccessCountLog {
@@ -25,11 +19,7 @@ export class NoPageRecord extends AccessCountLog {
     this.tellHome(node, { type: 'REQUEST', key, mode, number });
   }
 
-  protected override readonly blocks = ({ type }: Message): boolean => type === 'FORWARD';
-}
-
-export class ServeWhileRecovering extends AccessCountLog {
-  protected override readonly blocks = (): boolean => false;
+  override readonly blocks = ({ type }: Message): boolean => type === 'FORWARD';
 }
 
 export class NoStampQuery extends AccessCountLog {

@@ -11,7 +11,7 @@ const isEmpty = ({ pages, losses }: Logs): boolean => pages.length + losses.leng
 
 export class AccessCountLog extends WriteInvalidate<Logging, Disk, Params> {
   /** §3.3: a recovering node blocks all requests. */
-  protected readonly blocks: (message: Message) => boolean = () => true;
+  readonly blocks: (message: Message) => boolean = () => true;
 
   initialOwn(): Logging {
     return { count: 0, tail: emptyLogs(), replay: null };
@@ -77,7 +77,7 @@ export class AccessCountLog extends WriteInvalidate<Logging, Disk, Params> {
     this.post(node, to, { ...data, name });
   }
 
-  protected flushBeforeSend(node: Logger): void {
+  flushBeforeSend(node: Logger): void {
     this.flush(node);
   }
 
@@ -180,7 +180,7 @@ export class AccessCountLog extends WriteInvalidate<Logging, Disk, Params> {
     this.endReplayIfConsumed(node);
   }
 
-  protected isDue(loss: LossRecord, count: number): boolean {
+  isDue(loss: LossRecord, count: number): boolean {
     return loss.count === count;
   }
 

@@ -1,17 +1,17 @@
 import { copy } from '../../../checker/index.js';
-import type { Data, Mode, Page, Pages } from '../base/types.js';
+import { overriding } from '../../../checker/kit/index.js';
+import type { Data, Mode, Page } from '../base/types.js';
 import { OwnerTimestamps } from './rules.js';
 import type { Checkpoint, Tracker, TrackerView } from './types.js';
+
+export const TakesUndoneData = overriding(OwnerTimestamps, { wasUndone: () => false });
+export const RestoreRights = overriding(OwnerTimestamps, { savePages: (pages) => copy(pages) });
+export const NoStampIncrement = overriding(OwnerTimestamps, { nextStamp: (received) => received });
+export const NoWaiterPolicy = overriding(OwnerTimestamps, { interruptMiss() {} });
 
 export class NoReadEdge extends OwnerTimestamps {
   protected override recordDependency(node: Tracker, data: Data): void {
     if (data.mode === 'write') super.recordDependency(node, data);
-  }
-}
-
-export class TakesUndoneData extends OwnerTimestamps {
-  protected override wasUndone(): boolean {
-    return false;
   }
 }
 
@@ -23,26 +23,10 @@ export class SupplierKeepsCopy extends OwnerTimestamps {
   }
 }
 
-export class RestoreRights extends OwnerTimestamps {
-  protected override savePages(pages: Pages): Pages {
-    return copy(pages);
-  }
-}
-
-export class NoStampIncrement extends OwnerTimestamps {
-  protected override nextStamp(received: number): number {
-    return received;
-  }
-}
-
 export class UnknownCopysetIsEmpty extends OwnerTimestamps {
   protected override readers(node: Tracker, copyset: Page['copyset']): readonly string[] {
     return super.readers(node, copyset ?? []);
   }
-}
-
-export class NoWaiterPolicy extends OwnerTimestamps {
-  protected override interruptMiss(): void {}
 }
 
 /** The saved program is inside a miss, and goes on waiting for its reply when it is restored. */

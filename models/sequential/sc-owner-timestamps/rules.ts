@@ -81,7 +81,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
   }
 
   /** §4.3: only the data and the timestamps are saved. An unknown right makes an access miss, as no right does. */
-  protected savePages(pages: Pages): Pages {
+  savePages(pages: Pages): Pages {
     return byKey(Object.keys(pages), (key) => ({ ...pages[key], right: 'none', owner: false, copyset: null }));
   }
 
@@ -128,7 +128,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
   }
 
   /** §4.2: the waiter aborts its request, at once or when its timer expires. */
-  protected interruptMiss(node: Tracker, line: Intervals): void {
+  interruptMiss(node: Tracker, line: Intervals): void {
     const { own, fault } = node.state;
     if (this.params.waiter !== 'timer') return this.abort(node);
     const earlier = own.timer ?? {};
@@ -143,7 +143,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
   }
 
   /** §2, §4.4: a block in flight is a dependency too, and the joint step of `restart` does not see it. */
-  protected wasUndone({ state: { own } }: Tracker, { origin }: Data): boolean {
+  wasUndone({ state: { own } }: Tracker, { origin }: Data): boolean {
     return origin !== undefined && isUndone(own.timer ?? {}, origin.supplier, origin.interval);
   }
 

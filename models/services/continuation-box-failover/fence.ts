@@ -81,7 +81,7 @@ export class Fence {
   }
 
   /** The monitor: a remote read, or a timeout. */
-  protected isAcquired(node: NodeView<Server>, target: string): boolean {
+  isAcquired(node: NodeView<Server>, target: string): boolean {
     const { up, disk } = node.peek(target);
     if (!up || this.params.earlyTimeout) return true;
     return this.params.fence === 'giant-lock' ? disk.lock.granted : !isOccupied(disk);

@@ -86,7 +86,7 @@ export default defineModel({
     'one-snapshot-buffer': mutant(oneBuffer, 'snapshot-atomic', 'One buffer, with no mark', small(HANG)),
     'no-replay-discard': mutant(noDiscard, 'client-stream-exact', 'Repeated writes go through', small(HANG)),
     'no-receive-log': mutant(noReceiveLog, 'progress', 'No received byte is fetched', small(HANG)),
-    'no-fence': mutant({ Fence: NoFence }, 'fenced', 'The target is not locked', small(SUSPICION)),
+    'no-fence': mutant(NoFence, 'fenced', 'The target is not locked', small(SUSPICION)),
     'issue-before-export': mutant({ issue: exportLast }, ONCE, 'The request is sent before its id is saved', MULTI),
     'commit-before-export': mutant({ commit: exportLast }, ONCE, 'A transaction commits before its id is saved', MULTI),
     'power-loss': beyond('progress', "A node's memory goes with it", { ...small(HANG), rules: powerLoss }),

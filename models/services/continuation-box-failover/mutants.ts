@@ -1,8 +1,11 @@
+import { overriding } from '../../../checker/kit/index.js';
 import { fill, settleChannels, switchBuffers } from '../base/snapshots.js';
 import { Fence } from './fence.js';
 import { EXTRACTION, type Extraction } from './monitor.js';
 import type { Order } from './multi-tier.js';
 import { EXPORTS } from './server.js';
+
+export const NoFence = overriding(Fence, { request() {}, isAcquired: () => true });
 
 const { planSend, findBox } = EXTRACTION;
 
@@ -21,13 +24,5 @@ export const powerLoss: Partial<Extraction> = { findBox: (node, id) => (node.isU
 export const oneBuffer = {
   exports: { ...EXPORTS, 'two-buffer': [...fill((process) => process.snapshot), switchBuffers, settleChannels] },
 };
-
-export class NoFence extends Fence {
-  override request(): void {}
-
-  protected override isAcquired(): boolean {
-    return true;
-  }
-}
 
 export const exportLast: Order = (save, send) => [send, save];

@@ -15,7 +15,8 @@ export const SERVER_RULES = {
   /** Equation 2.1. */
   clientLsr: (nextC: number, una: number): number => Math.max(nextC, una),
   implicitAck: (lsrS: number, lswC: number): number => Math.max(lsrS, lswC),
-  receiveLog: (node: Node<Server>, up: Channel, lsrS: number, lswC: number): Byte[] => logOf(node, UP, up, lsrS, lswC).bytes,
+  receiveLog: (node: Node<Server>, up: Channel, lsrS: number, lswC: number): Byte[] =>
+    logOf(node, UP, up, lsrS, lswC).bytes,
 };
 
 function endpointOf(session: Session, connection: Connection): ServerEndpoint {

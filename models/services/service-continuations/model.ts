@@ -45,7 +45,10 @@ export default defineModel({
     const route = routeOf(place, params.migrations);
     const writes = params.migrations > 0 && programs.some((text) => text === FIGURE_2_4 || text.includes('w'));
     return {
-      nodes: { [CLIENT]: idealClient(processes.service), ...replicas(route, hostRole(params, route, processes, rules.logOf)) },
+      nodes: {
+        [CLIENT]: idealClient(processes.service),
+        ...replicas(route, hostRole(params, route, processes, rules.logOf)),
+      },
       cells: { database: {} },
       crashes: { recovery: 'never' },
       properties: {
@@ -80,10 +83,10 @@ export default defineModel({
     'no-log-transfer': mutant({ logOf: noLog }, STREAMS, 'No log moves', SMALL),
     'no-write-discard': mutant({ logOf: noDiscard }, STREAMS, 'Repeated writes go through', SMALL),
     'whole-buffer': mutant({ logOf: wholeBuffer }, 'minimal-log', 'Bytes from `lsw` on move too', SMALL),
-    'trim-on-read': mutant({ Eager: TrimOnRead }, 'log-sufficient', 'A read frees its byte', SMALL),
-    'no-output-hold': mutant({ Eager: NoOutputHold }, REPLAY, "A nondeterministic interval's writes go out", SMALL),
-    'one-lazy-buffer': mutant({ Lazy: OneBuffer }, REPLAY, 'The process overwrites its only buffer', LAZY),
-    'unrecorded-positions': mutant({ Lazy: OldMarks }, STREAMS, 'A lazy snapshot moves with the old positions', LAZY),
+    'trim-on-read': mutant(TrimOnRead, 'log-sufficient', 'A read frees its byte', SMALL),
+    'no-output-hold': mutant(NoOutputHold, REPLAY, "A nondeterministic interval's writes go out", SMALL),
+    'one-lazy-buffer': mutant(OneBuffer, REPLAY, 'The process overwrites its only buffer', LAZY),
+    'unrecorded-positions': mutant(OldMarks, STREAMS, 'A lazy snapshot moves with the old positions', LAZY),
     'host-crash': beyond('progress', 'A host stops', { ...SMALL, faults: { crashes: 1 } }),
   }),
 });

@@ -1,10 +1,16 @@
 import { copy, type Node } from '../../../checker/index.js';
+import { overriding } from '../../../checker/kit/index.js';
 import { between, endOf, freeBelow } from '../base/channel.js';
 import { logOf } from '../base/logs.js';
-import { Processes, type Session } from '../base/processes.js';
-import type { Snapshot, Task } from '../base/snapshots.js';
+import { Processes } from '../base/processes.js';
+import type { Task } from '../base/snapshots.js';
 import { LazyExport, lazyStages } from './lazy-export.js';
 import type { Host } from './types.js';
+
+export const OneBuffer = overriding(LazyExport, { stages: lazyStages((process) => process.snapshot) });
+export const OldMarks = overriding(LazyExport, {
+  lastSnapshots: (session) => session.processes.map(({ snapshot }) => copy(snapshot)),
+});
 
 export const noLog: typeof logOf = (...ends) => ({ ...logOf(...ends), bytes: [] });
 
@@ -26,15 +32,5 @@ export class NoOutputHold extends Processes<Host> {
   protected override write(node: Node<Host>, task: Task, name: string): void {
     super.write(node, task, name);
     task.channels[name].held = 0;
-  }
-}
-
-export class OneBuffer extends LazyExport {
-  override readonly stages = lazyStages((process) => process.snapshot);
-}
-
-export class OldMarks extends LazyExport {
-  override lastSnapshots(session: Session): Snapshot[] {
-    return session.processes.map(({ snapshot }) => copy(snapshot));
   }
 }

@@ -57,7 +57,13 @@ export function hostRole(params: Params, route: string[], processes: Processes<H
   }
 
   return {
-    state: ({ id }) => ({ session: id === route[0] ? first : null, departed: false, moves: 0, transaction: null, stranded: [] }),
+    state: ({ id }) => ({
+      session: id === route[0] ? first : null,
+      departed: false,
+      moves: 0,
+      transaction: null,
+      stranded: [],
+    }),
     actions: {
       ...actionsOn<Host, Session>(({ state }) => state.session, processes.actions()),
       ...actionsOn<Host, Session>(({ state }) => (state.departed ? null : state.session), {

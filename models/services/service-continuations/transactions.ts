@@ -34,22 +34,22 @@ export function isCommit(operation: Operation | undefined): boolean {
 
 /** A back end that has imported its snapshot does not commit, but reconnects, and waits for the outcome. */
 export class DatabaseProcesses extends Processes<Host> {
-protected override call(node: Node<Host>, local: Local, operation: Operation): string {
-  const { state } = node;
-  if (!isCommit(operation)) {
-    local.handle = state.transaction = `${Math.floor(local.position / TRANSACTION.length) + 1}.${state.moves}`;
-    return '';
+  protected override call(node: Node<Host>, local: Local, operation: Operation): string {
+    const { state } = node;
+    if (!isCommit(operation)) {
+      local.handle = state.transaction = `${Math.floor(local.position / TRANSACTION.length) + 1}.${state.moves}`;
+      return '';
+    }
+    const id = local.handle!;
+    delete local.handle;
+    if (state.transaction === id) {
+      state.transaction = null;
+      return commit(node, id);
+    }
+    const outcome = node.cell('database')[id] ?? node.wait();
+    node.reach('reconnected');
+    return outcome.status;
   }
-  const id = local.handle!;
-  delete local.handle;
-  if (state.transaction === id) {
-    state.transaction = null;
-    return commit(node, id);
-  }
-  const outcome = node.cell('database')[id] ?? node.wait();
-  node.reach('reconnected');
-  return outcome.status;
-}
 }
 
 /** An id is the transaction's number, a dot, and the number of migrations before it began. */

@@ -8,7 +8,10 @@ export const PARAMS = {
   ...SESSION_PARAMS,
   migrations: param(2, 'The most migrations of the session', { shrinks: true }),
   exports: param('eager', 'When the kernel ties a snapshot to the channels (§2.7)', ['eager', 'lazy']),
-  cutOffAtTransfer: param(true, "The old processes' calls fail once the state is collected, not once it is acknowledged"),
+  cutOffAtTransfer: param(
+    true,
+    "The old processes' calls fail once the state is collected, not once it is acknowledged",
+  ),
 };
 
 export type Params = ParamsOf<typeof PARAMS>;

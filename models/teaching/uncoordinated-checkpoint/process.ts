@@ -2,13 +2,8 @@
 // and tells each how far to go back. Nothing is logged, so the messages in transit across that line are lost.
 
 import { copy, defineRole, type Node, type NodeView, type Role } from '../../../checker/index.js';
-import {
-  deliver,
-  hasSend,
-  INITIAL_SEND_APPLICATION,
-  nextSend,
-  restoreApplication,
-} from '../../../checker/kit/index.js';
+import { deliver, hasSend, INITIAL_SEND_APPLICATION } from '../../../checker/kit/index.js';
+import { nextSend, restoreApplication } from '../../../checker/kit/index.js';
 import type { Handlers, Send, SendApplication } from '../../../checker/kit/index.js';
 import { recoveryLine, type Dependencies } from './recovery-line.js';
 

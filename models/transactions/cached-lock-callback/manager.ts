@@ -11,7 +11,7 @@ export class RestartableManager extends LockManager {
   /** A step writes before it sends, so to lose what it sent is to crash within it. */
   readonly crashes = { points: 'steps', outbound: 'lost' } as const;
   /** §5.1.3 for the prepared transactions; §4.2.4 and §4.4 for the others, whose aborts come first. */
-  protected awaited: Awaited = { prepared: true, unprepared: true };
+  awaited: Awaited = { prepared: true, unprepared: true };
 
   override initialState(): Manager['state'] {
     return { ...super.initialState(), silent: new Set() };

@@ -102,30 +102,25 @@ export default defineModel({
     }),
     partition: beyond('serializable', 'As built: a silent server is taken for dead', { faults: CUT_OFF }),
     'callback-ignores-holders': mutant(
-      { Cache: CallbackIgnoresHolders },
+      CallbackIgnoresHolders,
       'exclusive-holders',
       'A call-back does not wait for the holders',
       { faults: CALM },
     ),
-    'read-right-grants-write': mutant({ Cache: ReadRightGrantsWrite }, 'serializable', 'An upgrade asks nobody', {
+    'read-right-grants-write': mutant(ReadRightGrantsWrite, 'serializable', 'An upgrade asks nobody', {
       faults: CALM,
     }),
-    'no-rebuild': mutant({ Locks: NoRebuild }, 'one-write-cacher', 'A restarted manager serves from an empty table'),
+    'no-rebuild': mutant(NoRebuild, 'one-write-cacher', 'A restarted manager serves from an empty table'),
     'grant-before-register': mutant(
-      { Locks: GrantBeforeRegister },
+      GrantBeforeRegister,
       'one-write-cacher',
       'A new server is recorded after its first grant',
     ),
-    'free-before-undo': mutant(
-      { Locks: FreeBeforeUndo },
-      'serializable',
-      "A dead server's locks do not await the undo",
-      {
-        params: { crashing: 'servers' },
-      },
-    ),
+    'free-before-undo': mutant(FreeBeforeUndo, 'serializable', "A dead server's locks do not await the undo", {
+      params: { crashing: 'servers' },
+    }),
     'free-prepared-locks': mutant(
-      { Locks: FreePreparedLocks },
+      FreePreparedLocks,
       'prepared-keep-locks',
       'The manager does not wait for the prepared transactions of a dead server',
     ),

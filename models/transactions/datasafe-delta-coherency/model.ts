@@ -62,16 +62,16 @@ export default defineModel({
     'repaired-two-masters': repaired('Transactions that span two pages with different masters', {
       params: { pages: 2, masters: 2, length: 2, transactions: 2 },
     }),
-    'no-invalidation': mutant({ Client: NoInvalidation }, 'global-time', 'Stale pages stay valid'),
-    'master-does-not-wait': mutant({ Master: MasterDoesNotWait }, 'global-time', 'A master ignores the quoted count'),
+    'no-invalidation': mutant(NoInvalidation, 'global-time', 'Stale pages stay valid'),
+    'master-does-not-wait': mutant(MasterDoesNotWait, 'global-time', 'A master ignores the quoted count'),
     'ship-whole-page': mutant(
       { Client: ShipsWholePage, Master: OverwritesPage },
       'masters-current',
       'An update overwrites the master page',
     ),
-    'no-workspace-patch': mutant({ Client: NoWorkspacePatch }, 'own-deltas', 'A fetch leaves workspaces as they are'),
-    'apply-in-arrival-order': mutant({ Master: ApplyInArrivalOrder }, 'global-time', 'Update numbers are ignored'),
-    'abort-keeps-writes': mutant({ Client: AbortKeepsWrites }, 'serializable', 'An aborted workspace stays cached'),
+    'no-workspace-patch': mutant(NoWorkspacePatch, 'own-deltas', 'A fetch leaves workspaces as they are'),
+    'apply-in-arrival-order': mutant(ApplyInArrivalOrder, 'global-time', 'Update numbers are ignored'),
+    'abort-keeps-writes': mutant(AbortKeepsWrites, 'serializable', 'An aborted workspace stays cached'),
     'no-object-isolation': beyond('masters-current', 'Every transaction that asks to commit may', {
       params: { isolation: 'none', programs: 'r x w x | r x w x' },
     }),

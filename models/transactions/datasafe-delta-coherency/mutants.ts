@@ -1,13 +1,14 @@
-import { byKey, type Vector } from '../../../checker/kit/index.js';
+import { byKey, overriding, type Vector } from '../../../checker/kit/index.js';
 import { ClientRules, type ClientNode } from '../base/datasafe/client.js';
 import { MasterRules, type Master } from '../base/datasafe/master.js';
 import { xor, type Page, type Pages } from '../base/datasafe/pages.js';
 import type { Thread, ToMaster } from '../base/datasafe/types.js';
-import type { Host, HostView } from '../base/hosts.js';
+import type { HostView } from '../base/hosts.js';
 
-export class NoInvalidation extends ClientRules {
-  protected override invalidate(): void {}
-}
+export const NoInvalidation = overriding(ClientRules, { invalidate() {} });
+export const OverwritesPage = overriding(MasterRules, {
+  apply: (node, page, contents) => (node.state.copies[page] = contents),
+});
 
 export class NoWorkspacePatch extends ClientRules {
   protected override refresh({ state }: ClientNode, page: string, contents: Page): void {
@@ -27,12 +28,6 @@ export class ShipsWholePage extends ClientRules {
   protected override distribute(node: ClientNode, deltas: Pages, time: Vector): void {
     const pages = byKey(Object.keys(deltas), (page) => xor(node.state.reference[page], deltas[page]));
     super.distribute(node, pages, time);
-  }
-}
-
-export class OverwritesPage extends MasterRules {
-  protected override apply(node: Host<Master>, page: string, contents: Page): void {
-    node.state.copies[page] = contents;
   }
 }
 

@@ -104,7 +104,7 @@ export class KeeperRules extends MasterRules {
     node.state.writing = { page, after: 'shadow', number: 0, sources: [] };
   }
 
-  protected saveShadow(node: Node<Keeper>, page: string): void {
+  saveShadow(node: Node<Keeper>, page: string): void {
     node.store('shadow', { page, contents: node.disk[`store:${page}`], entry: node.disk.array[page] ?? 0 });
   }
 
@@ -165,12 +165,12 @@ export class KeeperRules extends MasterRules {
     sequence[page] = Math.max(sequence[page] ?? 0, number);
   }
 
-  protected isNew({ state, disk }: Node<Keeper>, page: string, number: number): boolean {
+  isNew({ state, disk }: Node<Keeper>, page: string, number: number): boolean {
     return number > ((this.params.compareWithArray ? disk.array : state.sequence)[page] ?? 0);
   }
 
   /** §3.4. The counts of the new run start from zero. */
-  protected reinitialiseShadowFile(node: Node<Keeper>): void {
+  reinitialiseShadowFile(node: Node<Keeper>): void {
     node.store('array', {});
   }
 }

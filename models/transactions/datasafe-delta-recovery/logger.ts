@@ -59,7 +59,7 @@ export class LoggerRules extends ClientRules {
     this.reportCommit(node, thread, time);
   }
 
-  protected awaitLogWrite(node: Node<Logger>): void {
+  awaitLogWrite(node: Node<Logger>): void {
     node.sync();
   }
 

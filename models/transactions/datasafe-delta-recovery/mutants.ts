@@ -1,8 +1,14 @@
 import type { Node, NodeView } from '../../../checker/index.js';
+import { overriding } from '../../../checker/kit/index.js';
 import { reportAccesses } from '../base/transactions.js';
 import { KeeperRules } from './keeper.js';
 import { LoggerRules } from './logger.js';
 import type { Keeper, Logger, WriteBack } from './types.js';
+
+export const MapBeforeLogWrite = overriding(LoggerRules, { awaitLogWrite() {} });
+export const NoRedoFilter = overriding(KeeperRules, { isNew: () => true });
+export const NoShadow = overriding(KeeperRules, { saveShadow() {} });
+export const KeepUpdateArray = overriding(KeeperRules, { reinitialiseShadowFile() {} });
 
 /** The node sends the reply on to itself, so that other steps can come between the updates and the commit. */
 export class UpdateBeforeCommitPoint extends LoggerRules {
@@ -27,16 +33,6 @@ export class UpdateBeforeCommitPoint extends LoggerRules {
   protected override distribute(): void {}
 }
 
-export class MapBeforeLogWrite extends LoggerRules {
-  protected override awaitLogWrite(): void {}
-}
-
-export class NoRedoFilter extends KeeperRules {
-  protected override isNew(): boolean {
-    return true;
-  }
-}
-
 export class NotifyBeforeWrite extends KeeperRules {
   protected override overwrite(node: Node<Keeper>, writing: WriteBack): void {
     super.overwrite(node, writing);
@@ -44,14 +40,6 @@ export class NotifyBeforeWrite extends KeeperRules {
   }
 
   protected override notify(): void {}
-}
-
-export class NoShadow extends KeeperRules {
-  protected override saveShadow(): void {}
-}
-
-export class KeepUpdateArray extends KeeperRules {
-  protected override reinitialiseShadowFile(): void {}
 }
 
 export class WriteBackWhileReceiving extends KeeperRules {

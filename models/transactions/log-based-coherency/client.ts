@@ -101,12 +101,12 @@ export class ClientRules {
   }
 
   /** §3.4: the local sequence number must match the token's. */
-  protected isCurrent({ state }: NodeView<Client>, lock: string): boolean {
+  isCurrent({ state }: NodeView<Client>, lock: string): boolean {
     return state.locks[lock].applied === state.locks[lock].token?.sequence;
   }
 
   /** §3.4: a record is held until the one before it has been applied. */
-  protected isApplicable({ state }: NodeView<Client>, { locks }: LogRecord): boolean {
+  isApplicable({ state }: NodeView<Client>, { locks }: LogRecord): boolean {
     return Object.keys(locks).every((lock) => state.locks[lock].applied === locks[lock] - 1);
   }
 
@@ -147,11 +147,11 @@ export class ClientRules {
     if (failure === 'server') while (node.state.transaction) this.sendNext(node, transaction);
   }
 
-  protected undo(node: Node<Client>, transaction: OpenTransaction): void {
+  undo(node: Node<Client>, transaction: OpenTransaction): void {
     Object.assign(node.state.cache, transaction.undo);
   }
 
-  protected append(server: Node<Storage>, id: string, record: LogRecord): void {
+  append(server: Node<Storage>, id: string, record: LogRecord): void {
     server.store(`log:${id}`, [...server.disk[`log:${id}`], record]);
   }
 
@@ -172,7 +172,7 @@ export class ClientRules {
   }
 
   /** A token that is here and not in use was last used here, so the copy is current and committed, as §2 requires. */
-  protected settledPages({ state }: NodeView<Client>): string[] {
+  settledPages({ state }: NodeView<Client>): string[] {
     return Object.keys(state.locks).filter((lock) => state.locks[lock].token && !isInUse(state, lock));
   }
 

@@ -107,21 +107,21 @@ export default defineModel({
       params: { ...PAIR, programs: 'w x | w x, w x', trim: 'online', scanAtOnce: false },
       faults: CALM,
     }),
-    'no-acquire-interlock': mutant({ Client: NoAcquireInterlock }, 'serializable', 'The token is enough', CALM_THREE),
-    'apply-on-arrival': mutant({ Client: ApplyOnArrival }, 'serializable', 'No record is held', CALM_THREE),
-    'no-log-wait': mutant({ Client: NoLogWait }, 'durable', 'A commit does not await its log write', { params: PAIR }),
-    'no-undo': mutant({ Client: NoUndo }, 'serializable', 'An abort leaves its values in the cache', CALM_PAIR),
-    'merge-by-concatenation': mutant({ Storage: MergeByConcatenation }, 'durable', 'Logs replay in turn', CALM_PAIR),
-    'trim-own-log': mutant({ Storage: TrimOwnLog }, 'durable', 'One log is replayed and trimmed, as in stock RVM', {
+    'no-acquire-interlock': mutant(NoAcquireInterlock, 'serializable', 'The token is enough', CALM_THREE),
+    'apply-on-arrival': mutant(ApplyOnArrival, 'serializable', 'No record is held', CALM_THREE),
+    'no-log-wait': mutant(NoLogWait, 'durable', 'A commit does not await its log write', { params: PAIR }),
+    'no-undo': mutant(NoUndo, 'serializable', 'An abort leaves its values in the cache', CALM_PAIR),
+    'merge-by-concatenation': mutant(MergeByConcatenation, 'durable', 'Logs replay in turn', CALM_PAIR),
+    'trim-own-log': mutant(TrimOwnLog, 'durable', 'One log is replayed and trimmed, as in stock RVM', {
       params: { ...PAIR, trim: 'online' },
       faults: CALM,
     }),
-    'page-trim-unlocked': mutant({ Client: PageTrimUnlocked }, 'durable', 'A page is checkpointed without its lock', {
+    'page-trim-unlocked': mutant(PageTrimUnlocked, 'durable', 'A page is checkpointed without its lock', {
       params: { ...PAIR, trim: 'page' },
       faults: CALM,
     }),
     'unlocked-access': beyond('caches-converge', 'One client takes no locks', {
-      rules: { Client: UnlockedAccess },
+      rules: UnlockedAccess,
       params: TWO_WRITERS,
       faults: CALM,
     }),

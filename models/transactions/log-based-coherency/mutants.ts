@@ -1,29 +1,16 @@
-import type { Node, NodeView } from '../../../checker/index.js';
+import type { Node } from '../../../checker/index.js';
+import { overriding } from '../../../checker/kit/index.js';
 import { ClientRules } from './client.js';
 import { StorageRules } from './storage.js';
 import type { Client, LogRecord, Logs, OpenTransaction, Storage } from './types.js';
 
-export class NoAcquireInterlock extends ClientRules {
-  protected override isCurrent(): boolean {
-    return true;
-  }
-}
-
-export class ApplyOnArrival extends ClientRules {
-  protected override isApplicable(): boolean {
-    return true;
-  }
-}
-
-export class NoLogWait extends ClientRules {
-  protected override append(server: Node<Storage>, id: string, record: LogRecord): void {
-    server.buffer(`log:${id}`, [...server.disk[`log:${id}`], record]);
-  }
-}
-
-export class NoUndo extends ClientRules {
-  protected override undo(): void {}
-}
+export const NoAcquireInterlock = overriding(ClientRules, { isCurrent: () => true });
+export const ApplyOnArrival = overriding(ClientRules, { isApplicable: () => true });
+export const NoLogWait = overriding(ClientRules, {
+  append: (server, id, record) => server.buffer(`log:${id}`, [...server.disk[`log:${id}`], record]),
+});
+export const NoUndo = overriding(ClientRules, { undo() {} });
+export const PageTrimUnlocked = overriding(ClientRules, { settledPages: ({ state }) => Object.keys(state.locks) });
 
 /** Beyond §2.1: the last client's program takes no locks. */
 export class UnlockedAccess extends ClientRules {
@@ -43,11 +30,5 @@ export class TrimOwnLog extends StorageRules {
     if (node.state.offline) return logs;
     const id = node.choose(this.segments.clients);
     return { [id]: logs[id] };
-  }
-}
-
-export class PageTrimUnlocked extends ClientRules {
-  protected override settledPages({ state }: NodeView<Client>): string[] {
-    return Object.keys(state.locks);
   }
 }

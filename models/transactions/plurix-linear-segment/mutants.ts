@@ -1,7 +1,10 @@
 import type { Node, NodeView } from '../../../checker/index.js';
+import { overriding } from '../../../checker/kit/index.js';
 import { LinearSegment } from './rules.js';
 import { headerOf, type Place } from './segments.js';
 import type { Disk, Store, Table } from './types.js';
+
+export const NoPageChecksum = overriding(LinearSegment, { isIntact: () => true });
 
 export class ScanIgnoresClosingFlag extends LinearSegment {
   protected override candidates(disk: Disk): Omit<Table, 'segments'>[] {
@@ -19,12 +22,6 @@ export class CloseBeforeFlush extends LinearSegment {
     const segment = super.flush(node, closesImage);
     if (closesImage) node.sync();
     return segment;
-  }
-}
-
-export class NoPageChecksum extends LinearSegment {
-  protected override isIntact(): boolean {
-    return true;
   }
 }
 

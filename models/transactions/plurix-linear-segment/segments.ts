@@ -31,7 +31,7 @@ export class SegmentReader {
     this.segments = Array.from({ length: params.segments }, (_, segment) => segment);
   }
 
-  protected isIntact(disk: Disk, { segment, slot, entry }: Place): boolean {
+  isIntact(disk: Disk, { segment, slot, entry }: Place): boolean {
     return disk[`slot ${segment}.${slot}`] === entry.checksum;
   }
 

@@ -68,21 +68,16 @@ export default defineModel({
       params: { falseAlarms: 1, drop: 'changed-if-level' },
       faults: ONE_LOSS,
     }),
-    'keep-outdated-prefetch': mutant(
-      { Server: KeepOutdatedPrefetch },
-      'serializable',
-      'No collected page is outdated',
-      {
-        params: { ...TWO_PAGES, programs: `r x w x, ${BOTH}` },
-      },
-    ),
+    'keep-outdated-prefetch': mutant(KeepOutdatedPrefetch, 'serializable', 'No collected page is outdated', {
+      params: { ...TWO_PAGES, programs: `r x w x, ${BOTH}` },
+    }),
     'snoop-without-time-check': mutant(
-      { Server: SnoopWithoutTimeCheck },
+      SnoopWithoutTimeCheck,
       'commit-order',
       'The server collects page data with an old time. With one page, the image is stale but whole',
       SNOOPING,
     ),
-    'seal-with-missing-pages': mutant({ Server: SealWithMissingPages }, 'serializable', 'A timeout finishes an image', {
+    'seal-with-missing-pages': mutant(SealWithMissingPages, 'serializable', 'A timeout finishes an image', {
       params: { ...TWO_PAGES, programs: BOTH },
     }),
     'keep-cache-on-fallback': mutant(
@@ -94,7 +89,7 @@ export default defineModel({
       },
     ),
     'keep-collected-on-fallback': mutant(
-      { Server: KeepCollectedOnFallback },
+      KeepCollectedOnFallback,
       'serializable',
       'The server keeps the pages that it collected before a fallback',
       { params: { ...TWO_PAGES, programs: `${BOTH}, r x` } },

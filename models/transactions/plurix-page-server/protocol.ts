@@ -1,13 +1,7 @@
 // The nodes, the page server, and what is claimed of them.
 
-import {
-  atomicity,
-  durability,
-  terminates,
-  type Faults,
-  type Property,
-  type Protocol,
-} from '../../../checker/index.js';
+import { atomicity, durability, terminates } from '../../../checker/index.js';
+import type { Faults, Property, Protocol } from '../../../checker/index.js';
 import { nodeIds, replicas, roleOf, sometimesIf, type ModelContext } from '../../../checker/kit/index.js';
 import { clusterOf, oneToken, serializability } from '../base/plurix/cluster.js';
 import type { Member } from '../base/plurix/types.js';

@@ -1,12 +1,10 @@
 import type { Node } from '../../../checker/index.js';
+import { overriding } from '../../../checker/kit/index.js';
 import { MemberRules } from '../base/plurix/member.js';
 import type { Member, Packet } from '../base/plurix/types.js';
 
-export class NoConflictAbort extends MemberRules {
-  protected override conflicts(): boolean {
-    return false;
-  }
-}
+export const NoConflictAbort = overriding(MemberRules, { conflicts: () => false });
+export const NoTokenResend = overriding(MemberRules, { isGrantee: () => false });
 
 export class TokenSkipsTimeCheck extends MemberRules {
   protected override validate(node: Node<Member>, packet: Packet): boolean {
@@ -23,11 +21,5 @@ export class AcceptStalePage extends MemberRules {
 export class ServeWorkingCopy extends MemberRules {
   protected override valueToServe(node: Node<Member>, page: string): number {
     return this.written(node)[page] ?? super.valueToServe(node, page);
-  }
-}
-
-export class NoTokenResend extends MemberRules {
-  protected override isGrantee(): boolean {
-    return false;
   }
 }

@@ -15,7 +15,7 @@ export interface Clients {
 
 export class DiskManager {
   /** §4.2.5, §4.3: without its records a page may be neither written nor passed on, so it is rebuilt from the log. */
-  protected dropsUndrainedPage = true;
+  dropsUndrainedPage = true;
 
   constructor(
     protected readonly params: Params,
@@ -113,7 +113,7 @@ export class DiskManager {
   }
 
   /** §5.2.4.4, §4.4. */
-  protected queuesForPageOut(from: string): string[] {
+  queuesForPageOut(from: string): string[] {
     return this.params.drain === 'all' ? usingNodes(this.params) : [from];
   }
 

@@ -71,23 +71,23 @@ export default defineModel({
       program: 'w x | r x',
       faults: CUT_OFF,
     }),
-    'no-drain-on-pageout': mutant({ Disks: NoDrainOnPageOut }, 'atomicity', 'A page-out fetches no queue', {
+    'no-drain-on-pageout': mutant(NoDrainOnPageOut, 'atomicity', 'A page-out fetches no queue', {
       params: FALSE_SHARING,
     }),
-    'page-without-records': mutant({ Disks: KeepsUndrainedPage }, 'atomicity', 'A page whose queues are lost is kept', {
+    'page-without-records': mutant(KeepsUndrainedPage, 'atomicity', 'A page whose queues are lost is kept', {
       params: { ...FALSE_SHARING, crashing: 'nodes' },
     }),
-    'no-drain-on-commit': mutant({ Home: NoDrainOnCommit }, 'durability', 'A commit fetches no queue'),
+    'no-drain-on-commit': mutant(NoDrainOnCommit, 'durability', 'A commit fetches no queue'),
     'no-force-before-page-write': mutant(
-      { Disks: NoForceBeforePageWrite },
+      NoForceBeforePageWrite,
       'atomicity',
       'A page is written before its records are forced',
       { params: FALSE_SHARING },
     ),
-    'unlock-at-suspend': mutant({ Server: UnlockAtSuspend }, 'serializable', 'Locks are freed before the undo', {
+    'unlock-at-suspend': mutant(UnlockAtSuspend, 'serializable', 'Locks are freed before the undo', {
       faults: CALM,
     }),
-    'local-lock-space': mutant({ Cache: LocalLockSpace }, 'serializable', 'Each server grants its own locks (§5.1.1)', {
+    'local-lock-space': mutant(LocalLockSpace, 'serializable', 'Each server grants its own locks (§5.1.1)', {
       faults: CALM,
     }),
   }),

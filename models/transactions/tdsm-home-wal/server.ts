@@ -5,15 +5,8 @@ import { dispatch, type Actions, type Handlers } from '../../../checker/kit/inde
 import { DataServer } from '../base/camelot/server.js';
 import { HOME, type Mode, type Thread, type ToServer } from '../base/camelot/types.js';
 import { forgetFaulter, piggybacks, takeQueues, touch } from './kernel.js';
-import {
-  nodeOf,
-  type Kernel,
-  type Message,
-  type Page,
-  type Params,
-  type QueueEntry,
-  type UsingServer,
-} from './types.js';
+import { nodeOf } from './types.js';
+import type { Kernel, Message, Page, Params, QueueEntry, UsingServer } from './types.js';
 
 type ServerNode = Node<UsingServer>;
 

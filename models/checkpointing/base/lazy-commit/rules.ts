@@ -92,7 +92,7 @@ export abstract class LazyCommit<Transit, Params extends CoreParams = CoreParams
     if (node.state.phase !== 'halted' && !this.predatesRecovery(node, data)) this.accept(node, data, from);
   }
 
-  protected predatesRecovery(node: SiteView<Transit>, { rsn }: Data): boolean {
+  predatesRecovery(node: SiteView<Transit>, { rsn }: Data): boolean {
     return rsn < node.disk.tags.rsn;
   }
 
@@ -116,7 +116,7 @@ export abstract class LazyCommit<Transit, Params extends CoreParams = CoreParams
   }
 
   /** §4.2.1, "minimum message logging". */
-  protected log(node: Site<Transit>, { message }: Data): void {
+  log(node: Site<Transit>, { message }: Data): void {
     const { csn } = node.disk.tags;
     const { application, log } = node.disk.checkpoints.get(csn)!;
     node.atomically(() => {
@@ -142,7 +142,7 @@ export abstract class LazyCommit<Transit, Params extends CoreParams = CoreParams
     if (this.isCurrent(node, session) && session.csn > node.disk.tags.csn) this.joinSession(node);
   }
 
-  protected forceCheckpoint(node: Site<Transit>): void {
+  forceCheckpoint(node: Site<Transit>): void {
     node.reach('forced-checkpoint');
     this.joinSession(node);
   }

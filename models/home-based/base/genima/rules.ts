@@ -2,29 +2,13 @@
 // memory, and only a release ends an interval. Locks and the barrier are ideal services, kept in cells.
 
 import { copy, type Action, type Identity, type Observation } from '../../../../checker/index.js';
-import {
-  byKey,
-  increment,
-  INITIAL_LOCK_APPLICATION,
-  merge,
-  valueToWrite,
-  zeroVector,
-} from '../../../../checker/kit/index.js';
+import { byKey, increment, INITIAL_LOCK_APPLICATION } from '../../../../checker/kit/index.js';
+import { merge, valueToWrite, zeroVector } from '../../../../checker/kit/index.js';
 import type { Actions, Read, Vector, Write } from '../../../../checker/kit/index.js';
 import { between, changedWords, covering, withNotices, zeroPage, type Diff, type Words } from '../pages.js';
 import { awaitsSibling, drop, dueDeposit, schedule } from './releases.js';
-import type {
-  ClusterParams,
-  Deposit,
-  Member,
-  MemberNode,
-  MemberView,
-  Placement,
-  Release,
-  Stages,
-  State,
-  Thread,
-} from './types.js';
+import type { ClusterParams, Deposit, Member, MemberNode } from './types.js';
+import type { MemberView, Placement, Release, Stages, State, Thread } from './types.js';
 
 export function newThread(): Thread {
   return { application: INITIAL_LOCK_APPLICATION, status: 'running', held: new Set(), episode: 0, written: new Set() };

@@ -3,38 +3,14 @@
 // owner; here a manager forwards it to the previous requester, as in TreadMarks.
 
 import { copy, type Identity } from '../../../../checker/index.js';
-import {
-  arriveAtBarrier,
-  atMost,
-  byKey,
-  completeAcquire,
-  completeBarrier,
-  completeRead,
-  completeRelease,
-  completeWrite,
-  hasNext,
-  increment,
-  INITIAL_LOCK_APPLICATION,
-  merge,
-  nextOperation,
-  zeroVector,
-} from '../../../../checker/kit/index.js';
+import { arriveAtBarrier, atMost, byKey, completeAcquire, completeBarrier } from '../../../../checker/kit/index.js';
+import { completeRead, completeRelease, completeWrite, hasNext, increment } from '../../../../checker/kit/index.js';
+import { INITIAL_LOCK_APPLICATION, merge, nextOperation, zeroVector } from '../../../../checker/kit/index.js';
 import type { Acquire, Actions, Barrier, Read, Release, Vector, Write } from '../../../../checker/kit/index.js';
 import { between, changedWords, covering, withNotices, zeroPage } from '../pages.js';
 import type { Diff, Notice, Words } from '../pages.js';
-import type {
-  HlrcParams,
-  LockRequest,
-  Message,
-  MessageOf,
-  Page,
-  Peer,
-  PeerHandlers,
-  PeerNode,
-  PeerView,
-  Placement,
-  State,
-} from './types.js';
+import type { HlrcParams, LockRequest, Message, MessageOf, Page, Peer } from './types.js';
+import type { PeerHandlers, PeerNode, PeerView, Placement, State } from './types.js';
 
 export class Hlrc<Params extends HlrcParams = HlrcParams> {
   constructor(
@@ -140,7 +116,7 @@ export class Hlrc<Params extends HlrcParams = HlrcParams> {
     return page.data;
   }
 
-  protected satisfies(page: Page, need: Vector): boolean {
+  satisfies(page: Page, need: Vector): boolean {
     return atMost(need, page.version);
   }
 
@@ -180,7 +156,7 @@ export class Hlrc<Params extends HlrcParams = HlrcParams> {
     return diffs;
   }
 
-  protected diffOf({ twin, data }: Page): Words {
+  diffOf({ twin, data }: Page): Words {
     return changedWords(twin!, data!);
   }
 
@@ -203,7 +179,7 @@ export class Hlrc<Params extends HlrcParams = HlrcParams> {
     state.time = merge(state.time, time);
   }
 
-  protected invalidate(node: PeerNode, page: string): void {
+  invalidate(node: PeerNode, page: string): void {
     node.state.pages[page].data = null;
   }
 

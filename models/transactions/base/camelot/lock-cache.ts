@@ -71,11 +71,11 @@ export class LockCache {
   /** Needed only where the manager can restart without the server. */
   protected managerPort?(node: HostView<Server>): number;
 
-  protected mayGrant(lock: LocalLock, mode: Mode): boolean {
+  mayGrant(lock: LocalLock, mode: Mode): boolean {
     return covers(lock.cached, mode);
   }
 
-  protected delaysRecall(lock: LocalLock, recall: Claim): boolean {
+  delaysRecall(lock: LocalLock, recall: Claim): boolean {
     return this.hasRival(lock, recall);
   }
 

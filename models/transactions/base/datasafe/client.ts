@@ -94,7 +94,7 @@ export class ClientRules {
   }
 
   /** §4, "Invalidate cache". */
-  protected invalidate(node: ClientNode, stale: readonly string[]): void {
+  invalidate(node: ClientNode, stale: readonly string[]): void {
     for (const page of stale) node.state.invalid.add(page);
     if (stale.length > 0) node.reach('invalidation');
   }

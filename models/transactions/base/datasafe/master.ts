@@ -39,7 +39,7 @@ export class MasterRules {
     node.state.received++;
   }
 
-  protected apply(node: Host<Master>, page: string, delta: Page): void {
+  apply(node: Host<Master>, page: string, delta: Page): void {
     node.state.copies[page] = xor(this.copyOf(node, page), delta);
   }
 }

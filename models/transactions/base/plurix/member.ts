@@ -168,7 +168,7 @@ export class MemberRules extends StationRules {
     for (const page of pages) delete node.state.pages[page];
   }
 
-  protected conflicts({ state }: Node<Member>, pages: string[]): boolean {
+  conflicts({ state }: Node<Member>, pages: string[]): boolean {
     return state.accesses.some(({ key }) => pages.includes(key));
   }
 

@@ -130,7 +130,7 @@ export abstract class StationRules {
     this.send(node, id, { type: 'TOKEN_GRANT', boot });
   }
 
-  protected isGrantee({ state }: Node<Station>, id: string, boot: number): boolean {
+  isGrantee({ state }: Node<Station>, id: string, boot: number): boolean {
     return state.grantee?.id === id && state.grantee.boot === boot;
   }
 
