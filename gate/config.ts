@@ -75,7 +75,7 @@ function itemsOf(config: unknown): unknown[] {
   if (typeof schema === 'number' && schema > SCHEMA)
     throw new InputError(`It has schema ${schema}, but this crashpoint reads schema ${SCHEMA}. Upgrade crashpoint.`);
   checkShape('the config', config, CONFIG);
-  if (schema !== SCHEMA) throw new InputError(`The config must have "schema": ${SCHEMA}.`);
+  if (schema !== SCHEMA) throw new InputError(`The config must have "schema": ${SCHEMA}, as a number.`);
   if (checks.length === 0) throw new InputError('"checks" is empty, so the gate would guard nothing. Add a check.');
   return checks;
 }

@@ -1,6 +1,7 @@
 // JSON as a person typed it: errors and values keep their lines, and a repeated key is refused, not overwritten.
 
 import { InputError } from '../support/input-error.js';
+import { syntaxFault } from '../support/json-syntax.js';
 
 export interface JsonDocument {
   value: unknown;
@@ -36,10 +37,8 @@ function parse(text: string, name: string): unknown {
   try {
     return JSON.parse(text);
   } catch (thrown) {
-    const { message } = thrown as SyntaxError;
-    const [, cause = message, position] = /^(.*?)(?: in JSON)? at position (\d+)/s.exec(message) ?? [];
-    const line = position === undefined ? '' : `:${text.slice(0, Number(position)).split('\n').length}`;
+    const { line, cause } = syntaxFault(text, thrown);
     const fix = 'JSON needs straight double quotes, and allows neither comments nor a comma after the last item.';
-    throw new InputError(`${name}${line}: This is not JSON (${cause}). ${fix}`);
+    throw new InputError(`${name}:${line}: This is not JSON (${cause}). ${fix}`);
   }
 }

@@ -45,5 +45,6 @@ export {
   sendWorkload,
   type Send,
   type SendApplication,
+  type Sender,
 } from './workloads/sends.js';
 export { keysOf, transactionWorkload, type Transaction, type Transactor } from './workloads/transactions.js';

@@ -1,4 +1,5 @@
 import { InputError } from '../../support/input-error.js';
+import { syntaxFault } from '../../support/json-syntax.js';
 import { Damage } from './parse/damage.js';
 import { checkReferences } from './parse/references.js';
 import { checkFields } from './parse/fields.js';
@@ -10,11 +11,14 @@ const REMEDY = 'Restore the file, or save it again with `crashpoint check MODEL 
 /** Reads a saved trace, called `name` in errors. Whatever it returns can be drawn. */
 export function parseTrace(text: string, name: string): Trace {
   const refuse = (problem: string): InputError => new InputError(printable(`${name} ${problem}`));
+  const source = text.replace(/^\ufeff/, '');
+  if (source.trim() === '') throw refuse(`is empty. ${REMEDY}`);
   let json: unknown;
   try {
-    json = JSON.parse(text.replace(/^\ufeff/, ''));
+    json = JSON.parse(source);
   } catch (error) {
-    throw refuse(`${text.trim() === '' ? 'is empty' : `is not JSON${syntaxFault(error, text)}`}. ${REMEDY}`);
+    const { line, cause } = syntaxFault(source, error);
+    throw refuse(`is not JSON at line ${line}: ${cause}. ${REMEDY}`);
   }
   if (typeof json !== 'object' || json === null || !('schema' in json) || 'verdict' in json)
     throw refuse('is not a trace. Save one with `crashpoint check MODEL --trace FILE`.');
@@ -28,11 +32,4 @@ export function parseTrace(text: string, name: string): Trace {
     if (error instanceof Damage) throw refuse(`is damaged at ${error.place}: ${error.message}. ${REMEDY}`);
     throw error;
   }
-}
-
-function syntaxFault(error: unknown, text: string): string {
-  const message = error instanceof Error ? error.message : String(error);
-  const [, cause, position] = /^(.*?)(?: in JSON)? at position (\d+)/s.exec(message) ?? [];
-  if (cause === undefined) return `: ${message}`;
-  return ` at line ${text.slice(0, Number(position)).split('\n').length}: ${cause}`;
 }

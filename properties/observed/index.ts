@@ -1,3 +1,4 @@
+export type { EventId } from '../verdict.js';
 export { type ConsistencyOptions, consistency } from './consistency.js';
 export { mutualExclusion } from './mutual-exclusion.js';
 export type { CheckpointId, History, HistoryProperty, Observation, Observed, Value } from './observation.js';

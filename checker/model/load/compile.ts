@@ -21,7 +21,7 @@ export const IMPORT = 'jitiImport';
 const FAILURE = 'exports.__JITI_ERROR__ = ';
 
 export function isTypeScript(file: string): boolean {
-  return /\.[cm]?tsx?$/.test(file);
+  return /\.[cm]?tsx?$/i.test(file);
 }
 
 /** The body of an async function if `canWait`. It does not depend on the file's path. */

@@ -23,7 +23,7 @@ const EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
 /** Reads the files afresh each time. */
 export async function loadModel(path: string, { hashed = false }: LoadOptions = {}): Promise<Model> {
   if (!isFile(path)) throw new InputError(`There is no file ${path}. Check the path.`);
-  if (!EXTENSIONS.includes(extname(path)))
+  if (!EXTENSIONS.includes(extname(path).toLowerCase()))
     throw new InputError(`${path} is not a model. Give a .ts, .js or .mjs file, or an id from "crashpoint list".`);
   if (hashed) ownCodeHash();
   const graph = new ModuleGraph(realpathSync.native(path), hashed);

@@ -1,10 +1,12 @@
 // The modules of one load of a model. Each load has its own, and reads each file once: what runs is what was hashed,
 // and never what an earlier load left in a cache.
 
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, extname, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { syntaxFault } from '../../../support/json-syntax.js';
 import { ModelError } from '../errors.js';
 import { IMPORT_META, isTypeScript, STATEMENT } from './compile.js';
 import { Inputs } from './inputs.js';
@@ -202,7 +204,8 @@ export class ModuleGraph {
     const bytes = readFileSync(file);
     if (bytes.subarray(0, 4).includes(0))
       throw placed('it is in UTF-16, or is not text. Node runs only UTF-8, so save it as that.', file);
-    const text = new TextDecoder().decode(bytes);
+    // Read as UTF-8, all the accented letters of a legacy encoding would be one character, and different names equal.
+    const text = new TextDecoder(isUtf8(bytes) ? 'utf-8' : 'windows-1252').decode(bytes);
     this.inputs.read('an import', `${this.indexOf(file)} ${extname(file)} ${text}`, file);
     return text;
   }
@@ -219,7 +222,8 @@ function parseJson(file: string, text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (thrown) {
-    throw placed(`it imports a file that is not JSON (${(thrown as SyntaxError).message}).`, file);
+    const { line, cause } = syntaxFault(text, thrown);
+    throw placed(`it imports a file that is not JSON (${cause}).`, `${file}:${line}`);
   }
 }
 

@@ -9,6 +9,8 @@ test('a model loads from each kind of file', async (t) => {
   const files = {
     'typed.ts': `enum Kind { A }\nconst kind: Kind = Kind.A;\n${counter()}`,
     'windows.ts': ENCODINGS.bom(ENCODINGS.crlf(counter())),
+    'CAPITALS.TS': `let typed: number;\n${counter()}`,
+    'legacy.ts': Buffer.from(counter().replace("'counter'", "'é' === 'è' ? 'muddled' : 'counter'"), 'latin1'),
     'module.js': counter(),
     'common.cjs': counter().replace('export default', 'module.exports ='),
     'with space/é.mjs': counter(),

@@ -1,7 +1,7 @@
 import test from 'ava';
 import { judgeConsistency } from '../../../properties/consistency/index.js';
 import { DATATYPES, LEVELS } from '../../../properties/consistency/operation.js';
-import { notation } from '../../../properties/consistency/wording.js';
+import { notation } from '../../../properties/notation.js';
 import { isConsistent } from './brute-force.js';
 import { generate, randomFrom } from './generate.js';
 
