@@ -1,6 +1,7 @@
 // Against a real Redis, which these tests start on loopback so that they can also restart it.
 
 import ava from 'ava';
+import { Redis } from 'ioredis';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
@@ -43,8 +44,8 @@ async function cluster(t) {
   const startRedis = () => start(t, 'redis-server', flags, box.folder, /Ready to accept/);
   const startWorker = (files = FILES) => {
     const { folder } = sandbox(t, {
-      ...files,
       'tell.cjs': `globalThis.atEnd = () => require('fs').writeSync(2, 'searching');`,
+      ...files,
     });
     return start(t, process.execPath, ['--require', './tell.cjs', BIN, 'worker', '--queue', url], folder, /Waiting/);
   };
@@ -54,15 +55,23 @@ async function cluster(t) {
   return { box, url, redis, startRedis, startWorker, check, undisturbed };
 }
 
-test('workers share a check, and one with another model refuses', async (t) => {
-  const { startWorker, check, undisturbed } = await cluster(t);
-  const [worker] = await Promise.all([startWorker(), startWorker({ ...FILES, 'step.mjs': 'export const STEP = 3;' })]);
+test('workers share a check, and one whose model reads other data refuses', async (t) => {
+  const { box, url, startWorker, check, undisturbed } = await cluster(t);
+  const step = `import { readFileSync } from 'node:fs'; export const STEP = Number(readFileSync('step.txt', 'utf8'));`;
+  box.write('step.mjs', step);
+  box.write('step.txt', '1');
+  const [worker] = await Promise.all(
+    ['1', '3'].map((data) => startWorker({ ...FILES, 'step.mjs': step, 'step.txt': data })),
+  );
   const shared = await check();
   t.deepEqual(countsOf(shared), await undisturbed());
   t.regex(shared.errors, /refused its job: .*differs from the coordinator's/);
   t.deepEqual((await check('--set limit=8')).json.counterexample.setup.placement, { start: 6 });
   worker.child.kill('SIGINT');
   t.regex(await worker.printed(/Covered/), /Covered [1-9]/);
+  const redis = new Redis(url);
+  t.teardown(() => redis.disconnect());
+  t.is(await redis.llen('bull:crashpoint:wait'), 0, 'no job is left behind');
 });
 
 test('a worker that is killed changes nothing', async (t) => {
@@ -96,6 +105,17 @@ test('a coordinator that is killed resumes', async (t) => {
   const again = await check('--resume');
   t.true(again.json.resumed >= 2);
   t.deepEqual(countsOf(again), await undisturbed());
+});
+
+test('a worker whose thread dies gives the scenario back, says why, and goes on', async (t) => {
+  const { startWorker, check, undisturbed } = await cluster(t);
+  const dies = `globalThis.atEnd = () => fs.existsSync('died') || (fs.writeFileSync('died', ''), process.exit());`;
+  const worker = await startWorker({ ...FILES, 'tell.cjs': `const fs = require('fs'); ${dies}` });
+  const shared = await check('--set slow=400');
+  t.regex(shared.errors, /gave a scenario back, because its thread died/);
+  t.deepEqual(countsOf(shared), await undisturbed());
+  worker.child.kill('SIGINT');
+  t.regex(await worker.printed(/Covered/), /Covered [1-9]/);
 });
 
 test('a wrong password is refused, and not shown', async (t) => {

@@ -4,7 +4,7 @@
 import type { State } from '../../replay/semantics.js';
 import type { Step } from '../../model/system.js';
 import type { MemoSemantics } from './memo-semantics.js';
-import { choosesOperation } from './step-kinds.js';
+import { choosesOperation, isFault } from './step-kinds.js';
 import type { Driver } from './walk.js';
 
 /** The most steps that are put in so that an operation can start. */
@@ -20,7 +20,7 @@ export function imitate(script: readonly Step[], finishes: boolean): Driver {
   return (walk) => {
     while (detour.length === 0 && next < script.length) {
       const wanted = script[next++];
-      const step = likest(wanted, walk.enabled);
+      const step = likest(wanted, walk.enabled) ?? bareCrash(wanted, walk.enabled);
       if (step) return step;
       if (!choosesOperation(wanted) || stuck.has(wanted.node)) continue;
       detour = detourTo(wanted, walk.origin.stage.semantics, walk.state);
@@ -46,6 +46,17 @@ function likest(wanted: Step, offers: { steps: Step[] }[]): Step | undefined {
       step.events.filter((event) => events.has(textOf(event))).length,
   );
   return named[scores.indexOf(Math.max(...scores))];
+}
+
+/** A crash within a step outlives that step. Otherwise an operation would be kept only to give the crash a place. */
+function bareCrash(wanted: Step, offers: { steps: Step[] }[]): Step | undefined {
+  const victimsOf = ({ events }: Step): string =>
+    events.flatMap(({ kind, node }) => (kind === 'crash' ? [node] : [])).join();
+  const victims = victimsOf(wanted);
+  if (victims === '' || !isFault(wanted)) return undefined;
+  return offers
+    .flatMap(({ steps }) => steps)
+    .find((step) => !step.source && step.events.at(0)?.kind === 'crash' && victimsOf(step) === victims);
 }
 
 /** The steps may come from different systems, whose values are never the same objects. */
