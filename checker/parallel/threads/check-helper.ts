@@ -12,35 +12,40 @@ import { joinParent } from './inside-thread.js';
 import { loadInThread } from './same-model.js';
 
 const { assignment, report, onOrder } = joinParent<Assignment, Report, Invitation>();
-const { maxMemory } = assignment;
-const setup = { ...assignment.setup, model: await loadInThread(assignment.origin) };
-const searcher = new Searcher(setup, assignment.method);
-const claims = new Claims(assignment.counters);
 
-let index = 0;
-const signal = {
-  get aborted(): boolean {
-    return !claims.isNeeded(index);
-  },
-};
-const limits = new Limits({ maxMemory, signal });
-const instances = instancesOf({ ...setup, properties: undefined }, () => limits.enforce());
+async function help(): Promise<void> {
+  const { maxMemory } = assignment;
+  const setup = { ...assignment.setup, model: await loadInThread(assignment.origin) };
+  const searcher = new Searcher(setup, assignment.method);
+  const claims = new Claims(assignment.counters);
 
-for (const scenario of scenariosOf(setup, instances)) {
-  const answer = claims.claimAs(assignment.helper, index);
-  if (answer === 'stop') break;
-  if (answer === 'yours' && !assignment.resumed.has(index)) {
-    const result = await searcher.search(scenario, limits);
-    if (result.outcome.status !== 'holds') {
-      claims.stopAfter(index);
-      break;
+  let index = 0;
+  const signal = {
+    get aborted(): boolean {
+      return !claims.isNeeded(index);
+    },
+  };
+  const limits = new Limits({ maxMemory, signal });
+  const instances = instancesOf({ ...setup, properties: undefined }, () => limits.enforce());
+
+  for (const scenario of scenariosOf(setup, instances)) {
+    const answer = claims.claimAs(assignment.helper, index);
+    if (answer === 'stop') break;
+    if (answer === 'yours' && !assignment.resumed.has(index)) {
+      const result = await searcher.search(scenario, limits);
+      if (result.outcome.status !== 'holds') {
+        claims.stopAfter(index);
+        break;
+      }
+      report({ kind: 'held', held: { index, tally: tallyOf(result), coverage: searcher.coverage } });
     }
-    report({ kind: 'held', held: { index, tally: tallyOf(result), coverage: searcher.coverage } });
+    index++;
   }
-  index++;
+
+  onOrder(async (invitation) => {
+    report({ kind: 'helped', help: await searcher.help(invitation, new Limits({ maxMemory })) });
+  });
+  report({ kind: 'idle' });
 }
 
-onOrder(async (invitation) => {
-  report({ kind: 'helped', help: await searcher.help(invitation, new Limits({ maxMemory })) });
-});
-report({ kind: 'idle' });
+void help();

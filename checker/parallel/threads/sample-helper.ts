@@ -10,18 +10,22 @@ import { loadInThread } from './same-model.js';
 import type { Assignment, Report } from './sample-threads.js';
 
 const { assignment, report } = joinParent<Assignment, Report>();
-const { origin, options, seed, runs, maxMemory, counters } = assignment;
-const limits = new Limits({ maxMemory });
-const batches = new Batches(
-  new RunArbitrary(await loadInThread(origin), options, limits),
-  new Randoms(seed),
-  runs,
-  limits,
-);
-const claims = new Claims(counters);
 
-for (let index = claims.claimNext(); index !== undefined && batches.has(index); index = claims.claimNext()) {
-  const { tally, wrong, stopped } = await batches.draw(index);
-  if (wrong || stopped !== undefined) claims.stopAfter(index);
-  else report({ index, tally });
+async function help({ origin, options, seed, runs, maxMemory, counters }: Assignment): Promise<void> {
+  const limits = new Limits({ maxMemory });
+  const batches = new Batches(
+    new RunArbitrary(await loadInThread(origin), options, limits),
+    new Randoms(seed),
+    runs,
+    limits,
+  );
+  const claims = new Claims(counters);
+
+  for (let index = claims.claimNext(); index !== undefined && batches.has(index); index = claims.claimNext()) {
+    const { tally, wrong, stopped } = await batches.draw(index);
+    if (wrong || stopped !== undefined) claims.stopAfter(index);
+    else report({ index, tally });
+  }
 }
+
+void help(assignment);

@@ -32,7 +32,10 @@ export class Thread<Assignment, Report, Order = never> {
   private readonly worker: Worker;
   private readonly name = `crashpoint-${++started}`;
 
-  /** `entry` has no extension. */
+  /**
+   * `entry` has no extension. It must not `await` at its top level: Node 26 aborts the whole process if a thread is
+   * ended just as such a module finishes.
+   */
   constructor(entry: URL, assignment: Assignment, { onReport, onStall }: ThreadHooks<Report>) {
     const beats = new Int32Array(new SharedArrayBuffer(4));
     const workerData: ThreadData<Assignment> = { assignment, beats };
