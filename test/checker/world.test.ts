@@ -155,11 +155,12 @@ test('a program that blocks is a deadlock, though other programs do not', async 
 test('placements are enumerated up to renaming', async (t) => {
   const seen = new Set();
   const build = (_, { place }) => {
-    seen.add(['x', 'y', 'z'].map((question) => place.node(question, ['A', 'B', 'C'])).join(''));
-    return { nodes: { A: { state: 0 } } };
+    const owners = ['x', 'y', 'z'].map((question) => place.node(question, ['A', 'B', 'C'])).join('');
+    const collect = atEnd(() => Boolean(seen.add(owners)));
+    return { nodes: { A: { state: 0 }, B: { state: 0 }, C: { state: 0 } }, properties: { collect } };
   };
   t.is((await check({ name: 'placed', build })).scenarios, 5);
-  t.deepEqual([...seen], ['AAA', 'AAB', 'ABA', 'ABB', 'ABC']);
+  t.deepEqual([...seen].sort(), ['AAA', 'AAB', 'ABA', 'ABB', 'ABC']);
 });
 
 test('a program that tells nodes apart runs on every placement', async (t) => {
@@ -190,7 +191,7 @@ test('a result names what never fired, what was spent, and what never happened',
   const guarded = { S: { ...sender, crashes: { when: () => false } }, R: receiver };
   t.deepEqual((await check(protocol({ nodes: guarded }, { crashes: 1 }))).neverFired, {
     rules: ['crash of S', 'restart'],
-    crashPoints: ['go, after effect 1'],
+    crashPoints: ['go, after effect 1', 'go, after effect 2'],
   });
 });
 

@@ -59,7 +59,10 @@ export class LocalNode {
     const { state, timers, settled, wiped } = this;
     if (wiped && !Object.is(this.layout.values.canonical(wiped.state, 'state'), wiped.last))
       throw new InputError(`the state of ${settled.node} was changed after its kill, which wiped it. Stop there.`);
-    if (Object.is(state, settled.state) && timers === settled.timers) return undefined;
+    const sameTimers =
+      timers === settled.timers ||
+      (timers.length === settled.timers.length && timers.every((name, i) => name === settled.timers[i]));
+    if (Object.is(state, settled.state) && sameTimers) return undefined;
     this.requireUp('change its volatile state');
     return { kind: 'become', node: settled.node, state, timers };
   }

@@ -87,14 +87,15 @@ const WORDED_KEYS = { send: 3, store: 3, sync: 1, observe: 2 };
 function describeOne(effect: Effect): string {
   const shown = (value: unknown): string => show(encode(value));
   // A stray or missing key may be the whole difference, so it must be seen.
-  if (Object.keys(effect).length !== WORDED_KEYS[effect.kind]) return `does ${shown(effect)}`;
+  const keys = effect.kind === 'sync' && Array.isArray(effect.keys) && effect.keys.length > 0 ? effect.keys : undefined;
+  if (Object.keys(effect).length !== WORDED_KEYS[effect.kind] + (keys ? 1 : 0)) return `does ${shown(effect)}`;
   switch (effect.kind) {
     case 'send':
       return `sends ${shown(effect.message)} to ${effect.to}`;
     case 'store':
       return `stores ${effect.key} = ${shown(effect.value)}`;
     case 'sync':
-      return 'syncs';
+      return keys ? `syncs only ${keys.map(shown).join(', ')}` : 'syncs';
     case 'observe':
       return `observes ${shown(effect.observation)}`;
   }

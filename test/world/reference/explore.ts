@@ -1,0 +1,56 @@
+// A second meaning for protocols, written from the manual (docs/reference/{modelling,faults,properties}.md). It shares no
+// code with the checker: it copies whole worlds, runs each handler anew every time, and tells states apart by their text.
+
+import { tree } from './data.js';
+import { Moves } from './moves.js';
+import { Step } from './step.js';
+import { count, firstWorld, isCut, keyOf, linkIndex, readableDisk, withDefaults } from './world.js';
+
+export const FAULTS = ['crashes', 'losses', 'duplicates', 'corruptions', 'partitions', 'suspicions'];
+
+function isDone(system, world) {
+  const nodeIsDone = (id) =>
+    world.nodes[id].up
+      ? (system.roles[id].done?.(new Step(system, world).node(id)) ?? true)
+      : system.crashesOf[id].recovery === 'never';
+  const linkIsDone = (link, index) =>
+    world.links[index].every(({ notice }) => notice) || !world.nodes[link.to].up || isCut(world, link);
+  return system.ids.every(nodeIsDone) && system.links.every(linkIsDone);
+}
+
+/** The world as a property sees it (properties.md, "The world"). */
+function viewOf(system, world) {
+  const nodes = system.ids.map((id) => {
+    const node = world.nodes[id];
+    return { id, up: node.up, state: node.state, disk: readableDisk(node) };
+  });
+  return {
+    node: (id) => nodes[system.ids.indexOf(id)],
+    cell: (name) => world.cells[name],
+    inFlight: (from, to) => world.links[linkIndex(system, from, to)].flatMap(({ message }) => message ?? []),
+    faults: Object.fromEntries(FAULTS.map((fault) => [fault, count(world.faults, fault)])),
+    done: isDone(system, world),
+  };
+}
+
+/** All that the protocol can reach, or nothing if that is more than `maxStates`. */
+export function explore(protocol, budgets, maxStates) {
+  const system = { ...withDefaults(protocol, budgets), features: new Set() };
+  const first = firstWorld(system);
+  const reached = new Map([[keyOf(system, first), first]]);
+  const found = { worlds: [], ends: [], marks: new Set(), features: system.features, overflows: false };
+  for (const [key, world] of reached) {
+    const moves = new Moves(system, world, key);
+    for (const move of moves.all) {
+      for (const mark of move.marks) found.marks.add(mark);
+      if (move.world.links.some((items, index) => items.length > system.links[index].capacity)) found.overflows = true;
+      else if (!reached.has(move.key)) reached.set(move.key, tree(move.world));
+    }
+    if (reached.size > maxStates) return undefined;
+    found.worlds.push(viewOf(system, world));
+    if (!moves.mayEnd()) continue;
+    found.ends.push(found.worlds.at(-1));
+    if (moves.all.some(({ required }) => required)) system.features.add('end with a step that changes nothing');
+  }
+  return found;
+}
