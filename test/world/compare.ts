@@ -88,7 +88,8 @@ export async function compare(script, turn) {
   }
 
   if (found.overflows) {
-    await expectVerdict('incomplete', ['ends'], turn % 2 ? {} : { reduction: false });
+    // A reduced search may never fill the link, and then it holds for links of any length.
+    await expectVerdict('incomplete', ['ends'], { reduction: false });
     return { disagreements, features: ['full link'] };
   }
   const holding = Object.keys(claims).filter((name) => claims[name][1]);

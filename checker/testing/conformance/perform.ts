@@ -28,12 +28,14 @@ export async function perform(
   try {
     for (const [at, cue] of cues.entries()) {
       const answer = await answerOf(implementation, cue, seconds);
-      const expected = values.canonical(cue.expected);
+      const expected = values.canonical(cue.expected.map(withSortedKeys));
       const actual =
         'failure' in answer
           ? undefined
           : values.canonical(
-              asEffects(answer.effects).filter(({ kind }) => compared.includes(kind)),
+              asEffects(answer.effects)
+                .filter(({ kind }) => compared.includes(kind))
+                .map(withSortedKeys),
               'what "perform" returns',
             );
       if (actual === expected) continue;
@@ -76,6 +78,12 @@ function asEffects(effects: unknown): Effect[] {
     if (!EFFECT_KINDS.includes(effect.kind)) throw unknownName('kind of effect', String(effect.kind), EFFECT_KINDS);
   }
   return effects;
+}
+
+/** One sync flushes its keys together, so their order says nothing. */
+function withSortedKeys(effect: Effect): Effect {
+  if (effect.kind !== 'sync' || !Array.isArray(effect.keys)) return effect;
+  return { ...effect, keys: [...new Set(effect.keys)].sort() };
 }
 
 function describe(effects: Effect[]): string {
