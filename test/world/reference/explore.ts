@@ -3,7 +3,7 @@
 
 import { tree } from './data.js';
 import { Moves } from './moves.js';
-import { Step } from './step.js';
+import { Step, TOO_LARGE } from './step.js';
 import { count, firstWorld, isCut, keyOf, linkIndex, readableDisk, withDefaults } from './world.js';
 
 export const FAULTS = ['crashes', 'losses', 'duplicates', 'corruptions', 'partitions', 'suspicions'];
@@ -33,8 +33,7 @@ function viewOf(system, world) {
   };
 }
 
-/** All that the protocol can reach, or nothing if that is more than `maxStates`. */
-export function explore(protocol, budgets, maxStates) {
+function exploreAll(protocol, budgets, maxStates) {
   const system = { ...withDefaults(protocol, budgets), features: new Set() };
   const first = firstWorld(system);
   const reached = new Map([[keyOf(system, first), first]]);
@@ -46,11 +45,21 @@ export function explore(protocol, budgets, maxStates) {
       if (move.world.links.some((items, index) => items.length > system.links[index].capacity)) found.overflows = true;
       else if (!reached.has(move.key)) reached.set(move.key, tree(move.world));
     }
-    if (reached.size > maxStates) return undefined;
+    if (reached.size > maxStates) throw TOO_LARGE;
     found.worlds.push(viewOf(system, world));
     if (!moves.mayEnd()) continue;
     found.ends.push(found.worlds.at(-1));
     if (moves.all.some(({ required }) => required)) system.features.add('end with a step that changes nothing');
   }
   return found;
+}
+
+/** All that the protocol can reach, or nothing if that is too much. */
+export function explore(protocol, budgets, maxStates) {
+  try {
+    return exploreAll(protocol, budgets, maxStates);
+  } catch (thrown) {
+    if (thrown === TOO_LARGE) return undefined;
+    throw thrown;
+  }
 }

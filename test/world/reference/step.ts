@@ -6,6 +6,10 @@ import { add, linkIndex, readableDisk, remove, write } from './world.js';
 
 const WAIT = Symbol('wait');
 
+/** The ways that a crash can go are exponential in the buffered writes and the messages that it meets. */
+const MOST_WAYS = 200;
+export const TOO_LARGE = Symbol('too large');
+
 /** The `node` that a handler or a guard is given. */
 class Node {
   constructor(step, id) {
@@ -155,7 +159,7 @@ export function everyWay(system, world, body) {
     const step = new Step(system, tree(world), picks);
     try {
       body(step);
-      ways.push(step);
+      if (ways.push(step) > MOST_WAYS) throw TOO_LARGE;
     } catch (thrown) {
       if (thrown !== WAIT) throw thrown;
     }
