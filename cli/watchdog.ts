@@ -147,7 +147,8 @@ export class Watchdog {
   private overrun({ limits, interruption, deadline, isLoading }: Job): string | undefined {
     const now = process.uptime();
     if (now > (interruption?.since ?? Infinity) + SIGNAL_GRACE_SECONDS) return 'it was interrupted';
-    const grace = isLoading ? LOADING_GRACE_SECONDS : limits.secondsToConclude + SPARE_SECONDS;
+    // A violation is replayed once to confirm it, and once to write it up.
+    const grace = isLoading ? LOADING_GRACE_SECONDS : 2 * limits.secondsToConclude + SPARE_SECONDS;
     return now > deadline + grace ? limits.timeLimit : undefined;
   }
 

@@ -38,6 +38,7 @@ for (const page of [
   'guide/tutorial',
   'guide/testing',
   'guide/library',
+  'guide/scaling',
   'reference/properties',
   'reference/faults',
   'reference/observations',
