@@ -1,4 +1,4 @@
-// Only type-checked, as a user's file, by manual.test.ts. Each line under `@ts-expect-error` must be refused.
+// Only type-checked, as a user's file, by examples.test.ts. Each line under `@ts-expect-error` must be refused.
 
 import { defineProtocol, defineRole, type Node } from 'crashpoint';
 import { countRestart, defineModel, overriding, param, replicas, roleOf, type Handlers } from 'crashpoint/kit';
