@@ -96,6 +96,7 @@ test("the kit's examples that are no models do what their page says", async (t) 
 
 test('the API reference has just the exports of each entry point, and another page explains each', (t) => {
   const checker = program.getTypeChecker();
+  const without = (names, others) => names.filter((name) => !others.includes(name));
   const sections = read('docs/reference/api.md').split(/^## /m).slice(1);
   const explained = MANUAL.filter((page) => !page.endsWith('api.md'))
     .map(read)
@@ -104,8 +105,9 @@ test('the API reference has just the exports of each entry point, and another pa
     const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(moduleSpecifier)).map(({ name }) => name);
     const firstCells = sections.find((it) => it.startsWith(`\`${moduleSpecifier.text}\``)).match(/^\|[^|]*/gm);
     const listed = firstCells.join('').match(/(?<=[|,] `)\w+/g);
-    t.deepEqual(listed.sort(), exported.sort(), moduleSpecifier.text);
+    const [missing, extra] = [without(exported, listed), without(listed, exported)];
+    t.deepEqual({ missing, extra }, { missing: [], extra: [] }, moduleSpecifier.text);
     for (const name of exported.filter((it) => /^[a-z]/.test(it)))
-      t.true(RegExp(`[\`.]${name}\\b`).test(explained), name);
+      t.true(RegExp(`\\b${name}[\`(<]`).test(explained), name);
   }
 });
