@@ -1,19 +1,36 @@
-// A subclass in one expression, for the many mutants that only switch a rule off or fix its answer.
+// A mutant's subclass as one expression. It need not repeat the signatures of the rules that it changes.
 
-/** A subclass of `Base` in which these public members replace its own. The types of their arguments are inferred. */
+type Members<Rules> = Partial<Rules> & ThisType<Rules>;
+
+/**
+ * A subclass of `Base` in which these public members replace its own. If they are given by a function, its argument
+ * stands for `super`: it has the members of the same object as they were before.
+ */
 export function overriding<Base extends new (...args: never[]) => object>(
   Base: Base,
-  members: Partial<InstanceType<Base>> & ThisType<InstanceType<Base>>,
+  members: Members<InstanceType<Base>> | ((base: InstanceType<Base>) => Members<InstanceType<Base>>),
 ): Base {
   if (typeof Base !== 'function') throw new Error('overriding takes a class, and then the members to replace.');
   return class extends (Base as new (...args: never[]) => object) {
     constructor(...args: never[]) {
       super(...args);
+      const own = typeof members === 'function' ? members(asItIs(this) as InstanceType<Base>) : members;
       // A misspelt name would otherwise check the sound protocol under a mutant's name.
-      const unknown = Object.keys(members).find((name) => !(name in this));
+      const unknown = Object.keys(own).find((name) => !(name in this));
       if (unknown !== undefined)
         throw new Error(`${Base.name} has no member "${unknown}" to override. Check the name.`);
-      Object.assign(this, members);
+      Object.assign(this, own);
     }
   } as Base;
+}
+
+/** The object's present members. Its methods still run on the object itself, so they see what is replaced later. */
+function asItIs(rules: object): object {
+  const before: object = Object.assign(Object.create(Object.getPrototypeOf(rules)), rules);
+  return new Proxy(before, {
+    get(target, name) {
+      const member: unknown = Reflect.get(target, name, rules);
+      return typeof member === 'function' ? member.bind(rules) : member;
+    },
+  });
 }

@@ -97,6 +97,8 @@ test('overriding replaces methods and fields, leaves the class alone, and refuse
   }
   const Changed = overriding(Base, { step: 3, sign: () => -1 });
   t.deepEqual([new Changed(10).next(), new Base(10).next()], [7, 11]);
+  const Doubled = overriding(Changed, (base) => ({ sign: () => 2 * base.sign(), next: () => base.next() + base.step }));
+  t.is(new Doubled(10).next(), 10 - 2 * 3 + 3);
   t.throws(() => new (overriding(Base, { sing: () => 0 }))(), { message: /Base has no member "sing"/ });
   t.throws(() => overriding(undefined, {}), { message: /takes a class/ });
 });

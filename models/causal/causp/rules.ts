@@ -150,7 +150,7 @@ export class Rules implements RoleRules<Causp> {
   }
 
   /** Line 22. Line 26 has no tick. */
-  protected ticksOn(request: Request): boolean {
+  ticksOn(request: Request): boolean {
     return request.type === 'R_REQ' || this.params.tickOnTransfer;
   }
 
@@ -174,16 +174,16 @@ export class Rules implements RoleRules<Causp> {
   // Checkpoints
 
   /** Lines 35–36. No value leaves its owner before all dirty objects are saved, in one atomic burst (§3.2). */
-  protected checkpoint(node: Process, { key }: Request): void {
+  checkpoint(node: Process, { key }: Request): void {
     if (node.state.dirty.has(key)) node.atomically(() => this.saveAll(node));
   }
 
-  protected saveAll(node: Process): void {
+  saveAll(node: Process): void {
     for (const key of [...node.state.dirty]) this.save(node, key);
   }
 
   /** Lines 37–38, with lines 30–34 at each backup. The update is atomic (§3.1), so it is one joint step. */
-  protected save(node: Process, key: string): void {
+  save(node: Process, key: string): void {
     const { replicas, clock, dirty } = node.state;
     for (const id of node.cell(key).backups.filter((backup) => node.isUp(backup))) {
       node.at(id, (backup: Process) => {

@@ -128,7 +128,7 @@ export abstract class Handler {
   }
 
   /** §VIII.B. */
-  protected hold(_node: Process, { holding }: Round, payload: Payload, from: string): void {
+  hold(_node: Process, { holding }: Round, payload: Payload, from: string): void {
     holding.set(from, [...(holding.get(from) ?? []), payload]);
   }
 
@@ -197,7 +197,7 @@ export abstract class Handler {
   }
 
   /** The first marker on a circuit puts what came before it into the checkpoint. Its sender is a member. */
-  protected flush(node: Process, round: Round, from: string): void {
+  flush(node: Process, round: Round, from: string): void {
     round.snapshot.messages.push(...(round.holding.get(from) ?? []));
     round.holding.delete(from);
     round.flushed.add(from);

@@ -126,7 +126,7 @@ export class Sessions implements RoleRules<Cluster> {
   }
 
   /** §IV.B. */
-  protected isDrained({ state }: Site): boolean {
+  isDrained({ state }: Site): boolean {
     return state.miss === null && state.relaying.size === 0 && state.invalidating.size === 0;
   }
 

@@ -4,7 +4,6 @@ import { overriding } from '../../../checker/kit/index.js';
 import { coordinator } from './kernel.js';
 import { Recovery } from './recovery.js';
 import { Sessions } from './sessions.js';
-import type { ComputerNode, ComputerView } from './types.js';
 
 export const NoCrcCheck = overriding(Sessions, { matches: () => true });
 export const KeepVersion = overriding(Sessions, { forgetVersion() {} });
@@ -12,18 +11,13 @@ export const EarlyCommit = overriding(Sessions, { allSaved: (node) => node.id in
 export const NoTimeout = overriding(Recovery, { awaitsVersion: () => false });
 
 /** Only the coordinator is hasty: at a participant, a late `checkp` would start one session after another. */
-export class NoMarkerWait extends Sessions {
-  protected override isQuiet(node: ComputerView): boolean {
-    return node.id === coordinator(node) || super.isQuiet(node);
-  }
+export const NoMarkerWait = overriding(Sessions, (base) => ({
+  isQuiet: (node) => node.id === coordinator(node) || base.isQuiet(node),
+  checkp(node, crc, from) {
+    if (node.id !== coordinator(node)) base.checkp(node, crc, from);
+  },
+}));
 
-  override checkp(node: ComputerNode, crc: number, from: string): void {
-    if (node.id !== coordinator(node)) super.checkp(node, crc, from);
-  }
-}
-
-export class DiscardFiles extends Recovery {
-  protected override restoreFiles(node: ComputerNode): void {
-    super.restoreFiles(node, false);
-  }
-}
+export const DiscardFiles = overriding(Recovery, (base) => ({
+  restoreFiles: (node) => base.restoreFiles(node, false),
+}));

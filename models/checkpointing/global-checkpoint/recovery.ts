@@ -66,7 +66,7 @@ export class Recovery extends Kernel {
   }
 
   /** The disk node. */
-  protected restoreFiles(node: ComputerNode, isNewCheckpoint: boolean): void {
+  restoreFiles(node: ComputerNode, isNewCheckpoint: boolean): void {
     if (isNewCheckpoint) this.commitFiles(node);
     else node.store('duplicate', node.disk.master);
   }

@@ -38,7 +38,7 @@ export class Sessions extends Kernel {
     return crc === (node.state.crcIn[from] ?? 0);
   }
 
-  protected isQuiet(node: ComputerView): boolean {
+  isQuiet(node: ComputerView): boolean {
     return this.heardAll(node);
   }
 

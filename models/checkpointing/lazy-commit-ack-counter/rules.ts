@@ -80,7 +80,7 @@ export class AckCounter extends LazyCommit<Transport, ParamsOf<typeof PARAMS>> {
     transit.unacknowledged.set(data.message, { to, data, retriesLeft: this.params.retransmissions });
   }
 
-  protected override accept(node: TransportNode, data: Data, from: string): void {
+  override accept(node: TransportNode, data: Data, from: string): void {
     if (node.state.transit.accepted.has(data.message)) this.acknowledge(node, data, from);
     else super.accept(node, data, from);
   }
@@ -90,7 +90,7 @@ export class AckCounter extends LazyCommit<Transport, ParamsOf<typeof PARAMS>> {
     this.acknowledge(node, data, from);
   }
 
-  protected acknowledge(node: TransportNode, { message }: Data, from: string): void {
+  acknowledge(node: TransportNode, { message }: Data, from: string): void {
     node.send(from, { type: 'ACK', message });
   }
 

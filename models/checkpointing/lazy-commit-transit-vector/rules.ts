@@ -74,7 +74,7 @@ export class TransitVector extends LazyCommit<Vectors, Params> {
     (node.disk.tags.permanent ? pre : cur)[node.all.indexOf(to)]++;
   }
 
-  protected onReceive(node: VectorNode, data: Data): void {
+  onReceive(node: VectorNode, data: Data): void {
     const { pre, cur } = node.state.transit;
     const { csn, permanent } = node.disk.tags;
     const wasInTransit = data.csn < csn;

@@ -182,7 +182,7 @@ export class LimitedUpdate {
     node.state.next++;
   }
 
-  protected unlock(node: Site, { key, phase }: Section): void {
+  unlock(node: Site, { key, phase }: Section): void {
     node.atomically(() => {
       if (phase !== 'updating' || this.params.privateState === 'none') node.observe({ kind: 'release', lock: key });
       node.setCell(`lock ${key}`, null);

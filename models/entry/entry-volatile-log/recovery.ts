@@ -76,7 +76,7 @@ export class VolatileLog extends FailureFree {
   }
 
   /** Step 5. An invalidation can be lost as a request can. */
-  protected reissue(node: Process, thread: string, failed: string): void {
+  reissue(node: Process, thread: string, failed: string): void {
     const { waitObj } = node.state.threads[thread];
     if (!waitObj) return;
     if (waitObj.awaited) this.invalidate(node, thread, failed);
@@ -106,7 +106,7 @@ export class VolatileLog extends FailureFree {
   // Multiple failures (§4.5)
 
   /** Cuts each LogList at its first gap. No other thread may depend on what lies beyond. */
-  protected isRecoverable({ state }: Process, recovery: Recovery): boolean {
+  isRecoverable({ state }: Process, recovery: Recovery): boolean {
     const last = ckpSetOf(state);
     const all = recovery.logList;
     recovery.logList = [];

@@ -40,7 +40,7 @@ export class Checkpointing extends Genima<Params> {
   }
 
   /** §3.2: no thread runs from the end of the interval until all contexts are saved. */
-  protected isSuspended({ state }: ServerView): boolean {
+  isSuspended({ state }: ServerView): boolean {
     return state.releases.some(({ stages }) => stages.flat().some(({ kind }) => kind === 'context'));
   }
 
@@ -100,7 +100,7 @@ export class Checkpointing extends Genima<Params> {
       .exhaustive();
   }
 
-  protected contextOf(_: ServerNode, checkpoint: Checkpoint, id: string): Thread {
+  contextOf(_: ServerNode, checkpoint: Checkpoint, id: string): Thread {
     return copy(checkpoint.threads[id]);
   }
 

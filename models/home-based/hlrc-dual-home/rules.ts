@@ -65,7 +65,7 @@ export class DualHome extends Genima<Params> {
   }
 
   /** §4: a writer that is one of the homes sends both phases to the other. Its own copy changes in one local step. */
-  protected pagePhase({ id }: ReplicaView, page: string, phase: number): PagePhase {
+  pagePhase({ id }: ReplicaView, page: string, phase: number): PagePhase {
     const { primary, secondary } = this.placement.homesOf[page];
     const [home, other] = phase === 1 ? [primary, secondary] : [secondary, primary];
     const deposit = (kind: Kind, to: string): Deposit => ({ name: `phase ${phase}: ${kind} ${page}`, to, kind, page });

@@ -1,7 +1,6 @@
 import { overriding } from '../../../checker/kit/index.js';
 import { boundsFor, stampOf, type Trimming } from './collection.js';
 import { LazyGc } from './rules.js';
-import type { LoggerNode } from './types.js';
 
 export const NoAcquireMirror = overriding(LazyGc, { mirror() {} });
 
@@ -11,10 +10,10 @@ export const trimByOwnStamp: Partial<Trimming> = { diffFloor: (node) => stampOf(
 
 export const noticeTrimMax: Partial<Trimming> = { noticeFloor: (checkpointed) => Math.max(...checkpointed) };
 
-export class EarlyStamp extends LazyGc {
-  protected override checkpoint(node: LoggerNode): void {
+export const EarlyStamp = overriding(LazyGc, (base) => ({
+  checkpoint(node) {
     for (const id of node.others)
       node.send(id, { type: 'BOUNDS', bounds: { ...boundsFor(node, id), stamp: node.state.time } });
-    super.checkpoint(node);
-  }
-}
+    base.checkpoint(node);
+  },
+}));

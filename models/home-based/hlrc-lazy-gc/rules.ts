@@ -183,7 +183,7 @@ export class LazyGc extends Hlrc<Params> {
     return state.application.next > 0 || Object.values(state.pages).some(({ version }) => version.some(Boolean));
   }
 
-  protected checkpoint(node: LoggerNode): void {
+  checkpoint(node: LoggerNode): void {
     const { next } = node.state.application;
     const afterAccess = next > 0 && 'key' in node.operation(next - 1);
     if (afterAccess && this.params.checkpointAt === 'after-sync') node.wait();

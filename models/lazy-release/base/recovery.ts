@@ -78,7 +78,7 @@ export abstract class Recovery<E extends Extension, Rules extends Lrc<E>> {
   }
 
   /** Requests wait for the recovery. */
-  protected holdsBack(node: LrcView<E>, message: Message<E>): boolean {
+  holdsBack(node: LrcView<E>, message: Message<E>): boolean {
     if (node.state.mode === 'live') return !this.rules.accepts(node, message);
     return ['ACQUIRE', 'FORWARD', ...this.asked].includes(message.type);
   }

@@ -232,7 +232,7 @@ export class Lrc<E extends Extension> {
   }
 
   /** DiffRequestServer. */
-  protected onDiffRequest(node: LrcNode<E>, page: string, wanted: readonly Notice[], from: string): void {
+  onDiffRequest(node: LrcNode<E>, page: string, wanted: readonly Notice[], from: string): void {
     const diffs = wanted.flatMap((notice) => {
       if (findDiff(openNotices(node, page), notice)) this.createDiff(node, page, notice);
       const diff = findDiff(node.state.diffs, notice);
@@ -355,7 +355,7 @@ export class Lrc<E extends Extension> {
     return !node.state.locks[lock].covered;
   }
 
-  protected grantFor(node: LrcNode<E>, { lock, clock }: LockRequest): Grant {
+  grantFor(node: LrcNode<E>, { lock, clock }: LockRequest): Grant {
     const intervals = between(node.state.intervals, clock, this.recordedTime(node));
     return { type: 'GRANT', lock, granter: node.id, intervals };
   }

@@ -153,7 +153,7 @@ export class Acquires extends Lrc<AcquireDependencies> {
     return { type: 'RELEASE', request, intervals, diffs: this.diffsToSend(node, intervals) };
   }
 
-  protected diffsToSend(node: ProcessView, intervals: readonly Interval[]): Diff[] {
+  diffsToSend(node: ProcessView, intervals: readonly Interval[]): Diff[] {
     return intervals.flatMap((interval) => interval.pages.flatMap((page) => diffsOf(node, page, [interval])));
   }
 
@@ -167,7 +167,7 @@ export class Acquires extends Lrc<AcquireDependencies> {
     this.enter(node, lock);
   }
 
-  protected mayUpdate(node: ProcessView, page: string): boolean {
+  mayUpdate(node: ProcessView, page: string): boolean {
     return unapplied(node, page).length > 0;
   }
 

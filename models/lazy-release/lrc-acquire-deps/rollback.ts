@@ -149,12 +149,12 @@ export class Rollback {
   }
 
   /** A node that stays put hears who has rolled back. Its `last_req` may name an acquire that was undone. */
-  protected onNotice(node: Process): void {
+  onNotice(node: Process): void {
     this.dropWaiters(node);
     this.forgetLastRequesters(node);
   }
 
-  protected dropWaiters(node: Process): void {
+  dropWaiters(node: Process): void {
     if (!this.params.dropWaiters) return;
     const { locks, log } = node.state;
     for (const lock of Object.values(locks)) if (lock.next && isUndone(node, lock.next)) lock.next = null;

@@ -32,7 +32,7 @@ export class Logging extends Lrc<Lightweight> {
   }
 
   /** CreateInterval no longer increments. */
-  protected override advanceClock(node: Process): void {
+  override advanceClock(node: Process): void {
     node.state.log.recorded = now(node);
   }
 
@@ -42,7 +42,7 @@ export class Logging extends Lrc<Lightweight> {
   }
 
   /** The test goes by logical times, which a recovery restores. */
-  protected override needsInterval({ state: { log } }: ProcessView, lock: string): boolean {
+  override needsInterval({ state: { log } }: ProcessView, lock: string): boolean {
     return log.recorded < log.releasedAt[lock];
   }
 
@@ -52,7 +52,7 @@ export class Logging extends Lrc<Lightweight> {
   }
 
   /** §4.3.1. */
-  protected override grantFor(node: Process, request: LockRequest): Grant {
+  override grantFor(node: Process, request: LockRequest): Grant {
     const tag = this.params.tagGrants ? { tag: now(node) } : {};
     node.state.log.sent[request.requester].push({ before: request.clock, after: this.recordedTime(node), ...tag });
     return { ...super.grantFor(node, request), ...tag };

@@ -1,7 +1,6 @@
 import { increment, overriding } from '../../../checker/kit/index.js';
 import { Logging } from './logging.js';
 import { Replay } from './recovery.js';
-import type { Process, ProcessView } from './types.js';
 
 export const CurrentPageOnRefetch = overriding(Logging, { asksAgain: () => false });
 export const NoDiffTag = overriding(Replay, { lastDiffTag: () => 0 });
@@ -11,15 +10,11 @@ export const NoSentRebuild = overriding(Replay, { rebuildSentLog() {} });
 export const NoFallBack = overriding(Replay, { mustFallBack: () => false });
 
 /** The clock of the base protocol, which moves only when an interval is created. */
-export class NoSyncTick extends Logging {
-  override tick(): void {}
-
-  protected override advanceClock(node: Process): void {
+export const NoSyncTick = overriding(Logging, (base) => ({
+  tick() {},
+  advanceClock(node) {
     node.state.clock = increment(node.state.clock, node.index);
-    super.advanceClock(node);
-  }
-
-  protected override needsInterval({ state }: ProcessView, lock: string): boolean {
-    return !state.locks[lock].covered;
-  }
-}
+    base.advanceClock(node);
+  },
+  needsInterval: ({ state }, lock) => !state.locks[lock].covered,
+}));

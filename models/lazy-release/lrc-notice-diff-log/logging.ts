@@ -55,7 +55,7 @@ export class Logging extends Lrc<NoticesAndDiffs> {
 
   // The log
 
-  protected record(node: Process, receipt: Receipt): void {
+  record(node: Process, receipt: Receipt): void {
     const { log } = node.state;
     log.tail.push({ ...receipt, number: ++log.count });
   }
@@ -87,7 +87,7 @@ export class Logging extends Lrc<NoticesAndDiffs> {
   }
 
   /** Read Request Server. */
-  protected override onDiffRequest(node: Process, page: string, wanted: readonly Notice[], from: string): void {
+  override onDiffRequest(node: Process, page: string, wanted: readonly Notice[], from: string): void {
     this.flush(node);
     super.onDiffRequest(node, page, wanted, from);
   }

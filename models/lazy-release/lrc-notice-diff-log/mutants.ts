@@ -1,25 +1,17 @@
 import { overriding } from '../../../checker/kit/index.js';
-import type { Message } from '../base/types.js';
 import { Logging } from './logging.js';
 import { Replay } from './recovery.js';
-import type { NoticesAndDiffs, Process, ProcessView, Receipt } from './types.js';
 
 export const NoFlushOnAcquireRequest = overriding(Logging, { flushForLock() {} });
 
-export class NoNoticeRecord extends Logging {
-  protected override record(node: Process, receipt: Receipt): void {
-    super.record(node, 'notices' in receipt ? { notices: [] } : receipt);
-  }
-}
+export const NoNoticeRecord = overriding(Logging, (base) => ({
+  record: (node, receipt) => base.record(node, 'notices' in receipt ? { notices: [] } : receipt),
+}));
 
-export class NoDiffRecord extends Logging {
-  protected override record(node: Process, receipt: Receipt): void {
-    super.record(node, 'diffs' in receipt ? { ...receipt, diffs: [] } : receipt);
-  }
-}
+export const NoDiffRecord = overriding(Logging, (base) => ({
+  record: (node, receipt) => base.record(node, 'diffs' in receipt ? { ...receipt, diffs: [] } : receipt),
+}));
 
-export class ServeWhileRecovering extends Replay {
-  protected override holdsBack(node: ProcessView, message: Message<NoticesAndDiffs>): boolean {
-    return message.type !== 'DIFF_REQUEST' && super.holdsBack(node, message);
-  }
-}
+export const ServeWhileRecovering = overriding(Replay, (base) => ({
+  holdsBack: (node, message) => message.type !== 'DIFF_REQUEST' && base.holdsBack(node, message),
+}));

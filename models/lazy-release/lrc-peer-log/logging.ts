@@ -81,7 +81,7 @@ export class Logging extends Lrc<PeerLogging> {
     this.log(node, this.entryFor(node, envelope.message, from));
   }
 
-  protected entryFor({ state: { log } }: ProcessView, message: LrcMessage, from: string): Entry {
+  entryFor({ state: { log } }: ProcessView, message: LrcMessage, from: string): Entry {
     const { logged } = this.params;
     if (logged === 'listed' && (message.type === 'DIFF_REQUEST' || message.type === 'PAGE_REQUEST'))
       return { kind: 'served', from, message, reply: log.sent[from].at(-1)! };

@@ -77,7 +77,7 @@ export class Logging extends Lrc<Reduced> {
   }
 
   /** Stable logging. A restored checkpoint may hold entries that were flushed after it was taken. */
-  protected flush(node: Process): void {
+  flush(node: Process): void {
     const { log } = node.state;
     const entries = [...node.disk.stable.entries, ...log.buffer.filter(({ syn }) => syn > lastLogged(node))];
     node.store('stable', { ...node.disk.stable, entries });
@@ -94,13 +94,13 @@ export class Logging extends Lrc<Reduced> {
     return false;
   }
 
-  protected override grant(node: Process, request: LockRequest): void {
+  override grant(node: Process, request: LockRequest): void {
     this.flushIfWritten(node);
     super.grant(node, request);
   }
 
   /** The step of the theorem's proof. */
-  protected override grantFor(node: Process, request: LockRequest): Grant {
+  override grantFor(node: Process, request: LockRequest): Grant {
     const { index, disk, state } = node;
     const stable = Math.max(disk.stable.entries.at(-1)?.time[index] ?? 0, disk.checkpoint?.clock[index] ?? 0);
     node.assert(

@@ -1,8 +1,6 @@
 import { overriding } from '../../../checker/kit/index.js';
-import type { LockRequest } from '../base/types.js';
 import { Logging } from './logging.js';
 import { Replay } from './recovery.js';
-import type { Process } from './types.js';
 
 export const NoFlushOnGrant = overriding(Logging, { flushIfWritten() {} });
 export const NoNoticeLog = overriding(Logging, {
@@ -11,19 +9,18 @@ export const NoNoticeLog = overriding(Logging, {
 export const UnboundedReplayFetch = overriding(Replay, { isBefore: () => true });
 export const CollectionDropsDiffs = overriding(Logging, { diffsToSave: () => [] });
 
-export class GrantBeforeFlush extends Logging {
-  override flushIfWritten(): void {}
-
-  protected override grant(node: Process, request: LockRequest): void {
-    super.grant(node, request);
-    if (node.state.log.wsl) this.flush(node);
-  }
-}
+export const GrantBeforeFlush = overriding(Logging, (base) => ({
+  flushIfWritten() {},
+  grant(node, request) {
+    base.grant(node, request);
+    if (node.state.log.wsl) base.flush(node);
+  },
+}));
 
 /** The crash takes the stable log with it. */
-export class LogErased extends Replay {
-  override restart(node: Process): void {
-    node.store('stable', this.rules.initialStable());
-    super.restart(node);
-  }
-}
+export const LogErased = overriding(Replay, (base) => ({
+  restart(node) {
+    node.store('stable', base.rules.initialStable());
+    base.restart(node);
+  },
+}));

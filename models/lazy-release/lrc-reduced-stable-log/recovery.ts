@@ -80,7 +80,7 @@ export class Replay extends Recovery<Reduced, Logging> {
   }
 
   /** A node that is replaying itself answers a miss once it has made the diffs again. */
-  protected override holdsBack(node: ProcessView, message: Message<Reduced>): boolean {
+  override holdsBack(node: ProcessView, message: Message<Reduced>): boolean {
     if (message.type !== 'FETCH') return super.holdsBack(node, message);
     const { mode, clock } = node.state;
     return mode !== 'live' && clock[node.index] < message.time[node.index];

@@ -222,7 +222,7 @@ export class QueueLock {
     this.grant(node, turn, bypasser !== null, hops);
   }
 
-  protected grant(node: Node<Member>, turn: Turn, pastDeadNode: boolean, hops = 0): void {
+  grant(node: Node<Member>, turn: Turn, pastDeadNode: boolean, hops = 0): void {
     this.post(node, nodeOf(turn), { type: 'GRANT', turn, vector: node.state.vector, pastDeadNode, hops });
   }
 
@@ -233,7 +233,7 @@ export class QueueLock {
     return !(this.params.confirmBeforeBypass && dead.has(tenure.asked!));
   }
 
-  protected bypass(node: Node<Member>): void {
+  bypass(node: Node<Member>): void {
     const tenure = node.state.tenure!;
     const after = tenure.ahead!.pred2;
     tenure.bypassed = true;

@@ -82,7 +82,7 @@ export abstract class WriteInvalidate<Own, Disk extends object, Params extends C
     else node.send(to, message);
   }
 
-  protected tellHome(node: MemberNode<Own, Disk>, message: Message): void {
+  tellHome(node: MemberNode<Own, Disk>, message: Message): void {
     this.post(node, this.layout[message.key].home, message);
   }
 
@@ -131,7 +131,7 @@ export abstract class WriteInvalidate<Own, Disk extends object, Params extends C
   }
 
   /** §4.3: with an unknown copyset, all other nodes are invalidated. */
-  protected readers(node: MemberNode<Own, Disk>, copyset: Page['copyset']): readonly string[] {
+  readers(node: MemberNode<Own, Disk>, copyset: Page['copyset']): readonly string[] {
     return (copyset ?? node.all).filter((id) => id !== node.id);
   }
 
@@ -190,7 +190,7 @@ export abstract class WriteInvalidate<Own, Disk extends object, Params extends C
   }
 
   /** What is left to a node when another takes the page in this mode. */
-  protected giveUp(page: Page, mode: Mode): void {
+  giveUp(page: Page, mode: Mode): void {
     if (mode === 'write') Object.assign(page, { right: 'none', owner: false, copyset: null });
     else if (page.right === 'write') page.right = 'read';
   }

@@ -144,7 +144,7 @@ export class AccessCountLog extends WriteInvalidate<Logging, Disk, Params> {
     });
   }
 
-  protected logsToReplay(node: Logger): Logs {
+  logsToReplay(node: Logger): Logs {
     return this.stableLogs(node);
   }
 
@@ -158,7 +158,7 @@ export class AccessCountLog extends WriteInvalidate<Logging, Disk, Params> {
   }
 
   /** The fault handlers in recovery: the next logged page, with the permission that the fault asks for. */
-  protected replayMiss(node: Logger, access: Access): void {
+  replayMiss(node: Logger, access: Access): void {
     const record = node.state.own.replay?.pages.shift();
     const reason = `${node.id}'s replay faults on ${access.key}, but its page log is used up.`;
     node.assert('log-suffices', record !== undefined, reason);

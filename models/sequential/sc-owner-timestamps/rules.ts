@@ -51,7 +51,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
     super.finishMiss(node, data);
   }
 
-  protected recordDependency(node: Tracker, { origin }: Data): void {
+  recordDependency(node: Tracker, { origin }: Data): void {
     if (origin) node.state.own.dependsOn[origin.supplier] = origin.interval;
   }
 
@@ -63,7 +63,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
   // Checkpoints
 
   /** §4.2: only outside an interaction. */
-  protected mayCheckpoint({ state }: TrackerView): boolean {
+  mayCheckpoint({ state }: TrackerView): boolean {
     return state.own.changed && !state.fault;
   }
 
@@ -76,7 +76,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
     node.state.own.changed = false;
   }
 
-  protected snapshot({ state: { position, pages, own } }: Tracker): Checkpoint {
+  snapshot({ state: { position, pages, own } }: Tracker): Checkpoint {
     return { position, pages: this.savePages(pages), dependsOn: { ...own.dependsOn } };
   }
 
@@ -111,7 +111,7 @@ export class OwnerTimestamps extends WriteInvalidate<Tracking, Disk, Params> {
     else this.goOn(node, line);
   }
 
-  protected rollBack(node: Tracker, to: number): void {
+  rollBack(node: Tracker, to: number): void {
     const { position, pages, dependsOn } = copy(node.disk.checkpoints[to]);
     node.store('checkpoints', node.disk.checkpoints.slice(0, to + 1));
     node.observe({ kind: 'rollback', to: to === 0 ? null : to });

@@ -134,7 +134,7 @@ export class Processes<T extends Types> {
     return next === 'write' && tosses(task, snapshot.local.position, local.position);
   }
 
-  protected read(node: Node<T>, { name: reader, script, process, channels }: Task, name: string): void {
+  read(node: Node<T>, { name: reader, script, process, channels }: Task, name: string): void {
     const due = bytesMoved(script, name, process.local.position);
     const byte = read(channels[name]);
     const wrong = `${reader} at ${node.id} read byte ${placeOf(byte)} of "${name}" where byte ${due} was due.`;
@@ -143,7 +143,7 @@ export class Processes<T extends Types> {
   }
 
   /** §2.4.4. */
-  protected write(node: Node<T>, { script, process: { local, snapshot }, channels }: Task, name: string): void {
+  write(node: Node<T>, { script, process: { local, snapshot }, channels }: Task, name: string): void {
     if (channels[name].discard > 0) node.reach('write-discarded');
     write(channels[name], byteAt(bytesMoved(script, name, local.position), local.memory), snapshot.nondeterministic);
   }

@@ -34,12 +34,12 @@ export class LazyExport extends Processes<Host> {
     return super.lastSnapshots(session);
   }
 
-  protected override read(node: Node<Host>, task: Task, name: string): void {
+  override read(node: Node<Host>, task: Task, name: string): void {
     record(task);
     super.read(node, task, name);
   }
 
-  protected override write(node: Node<Host>, task: Task, name: string): void {
+  override write(node: Node<Host>, task: Task, name: string): void {
     record(task);
     super.write(node, task, name);
   }

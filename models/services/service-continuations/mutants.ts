@@ -1,9 +1,8 @@
-import { copy, type Node } from '../../../checker/index.js';
+import { copy } from '../../../checker/index.js';
 import { overriding } from '../../../checker/kit/index.js';
 import { between, endOf, freeBelow } from '../base/channel.js';
 import { logOf } from '../base/logs.js';
 import { Processes } from '../base/processes.js';
-import type { Task } from '../base/snapshots.js';
 import { LazyExport, lazyStages } from './lazy-export.js';
 import type { Host } from './types.js';
 
@@ -21,16 +20,16 @@ export const wholeBuffer: typeof logOf = (_node, _name, buffer, lsr, lsw) => {
   return { lsr, bytes: between(buffer, lsr, endOf(buffer)), discard: endOf(buffer) - lsw };
 };
 
-export class TrimOnRead extends Processes<Host> {
-  protected override read(node: Node<Host>, task: Task, name: string): void {
-    super.read(node, task, name);
+export const TrimOnRead = overriding(Processes<Host>, (base) => ({
+  read(node, task, name) {
+    base.read(node, task, name);
     freeBelow(task.channels[name], task.channels[name].read);
-  }
-}
+  },
+}));
 
-export class NoOutputHold extends Processes<Host> {
-  protected override write(node: Node<Host>, task: Task, name: string): void {
-    super.write(node, task, name);
+export const NoOutputHold = overriding(Processes<Host>, (base) => ({
+  write(node, task, name) {
+    base.write(node, task, name);
     task.channels[name].held = 0;
-  }
-}
+  },
+}));

@@ -1,44 +1,38 @@
-import { byKey, overriding, type Vector } from '../../../checker/kit/index.js';
-import { ClientRules, type ClientNode } from '../base/datasafe/client.js';
-import { MasterRules, type Master } from '../base/datasafe/master.js';
-import { xor, type Page, type Pages } from '../base/datasafe/pages.js';
-import type { Thread, ToMaster } from '../base/datasafe/types.js';
-import type { HostView } from '../base/hosts.js';
+import { byKey, overriding } from '../../../checker/kit/index.js';
+import { ClientRules } from '../base/datasafe/client.js';
+import { MasterRules } from '../base/datasafe/master.js';
+import { xor } from '../base/datasafe/pages.js';
 
 export const NoInvalidation = overriding(ClientRules, { invalidate() {} });
 export const OverwritesPage = overriding(MasterRules, {
   apply: (node, page, contents) => (node.state.copies[page] = contents),
 });
 
-export class NoWorkspacePatch extends ClientRules {
-  protected override refresh({ state }: ClientNode, page: string, contents: Page): void {
+export const NoWorkspacePatch = overriding(ClientRules, {
+  refresh({ state }, page, contents) {
     state.reference[page] = contents;
     state.invalid.delete(page);
-  }
-}
+  },
+});
 
-export class AbortKeepsWrites extends ClientRules {
-  protected override abort(node: ClientNode, thread: Thread): void {
+export const AbortKeepsWrites = overriding(ClientRules, (base) => ({
+  abort(node, thread) {
     Object.assign(node.state.reference, thread.workspace);
-    super.abort(node, thread);
-  }
-}
+    base.abort(node, thread);
+  },
+}));
 
-export class ShipsWholePage extends ClientRules {
-  protected override distribute(node: ClientNode, deltas: Pages, time: Vector): void {
+export const ShipsWholePage = overriding(ClientRules, (base) => ({
+  distribute(node, deltas, time) {
     const pages = byKey(Object.keys(deltas), (page) => xor(node.state.reference[page], deltas[page]));
-    super.distribute(node, pages, time);
-  }
-}
+    base.distribute(node, pages, time);
+  },
+}));
 
-export class MasterDoesNotWait extends MasterRules {
-  override accepts(node: HostView<Master>, message: ToMaster): boolean {
-    return message.type === 'FETCH' || super.accepts(node, message);
-  }
-}
+export const MasterDoesNotWait = overriding(MasterRules, (base) => ({
+  accepts: (node, message) => message.type === 'FETCH' || base.accepts(node, message),
+}));
 
-export class ApplyInArrivalOrder extends MasterRules {
-  override accepts(node: HostView<Master>, message: ToMaster): boolean {
-    return message.type === 'UPDATE' || super.accepts(node, message);
-  }
-}
+export const ApplyInArrivalOrder = overriding(MasterRules, (base) => ({
+  accepts: (node, message) => message.type === 'UPDATE' || base.accepts(node, message),
+}));

@@ -94,7 +94,7 @@ export class KeeperRules extends MasterRules {
   }
 
   /** §3.4: no write-back until every delta has been received. */
-  protected mayDrain({ state }: NodeView<Keeper>): boolean {
+  mayDrain({ state }: NodeView<Keeper>): boolean {
     return state.phase === 'draining';
   }
 
@@ -109,7 +109,7 @@ export class KeeperRules extends MasterRules {
   }
 
   /** §3.3, "Write update". U is emptied here, so that an update which arrives from now on stays in it. */
-  protected overwrite(node: Node<Keeper>, writing: WriteBack): void {
+  overwrite(node: Node<Keeper>, writing: WriteBack): void {
     const { page } = writing;
     const { sequence, sources } = node.state;
     node.buffer(`store:${page}`, this.copyOf(node, page));
@@ -125,13 +125,13 @@ export class KeeperRules extends MasterRules {
   }
 
   /** §3.3, the end of "Write update", and "Notify clients". */
-  protected complete(node: Node<Keeper>, writing: WriteBack): void {
+  complete(node: Node<Keeper>, writing: WriteBack): void {
     node.store('shadow', undefined);
     this.notify(node, writing);
     node.state.writing = null;
   }
 
-  protected notify(node: Node<Keeper>, { page, number, sources }: WriteBack): void {
+  notify(node: Node<Keeper>, { page, number, sources }: WriteBack): void {
     node.broadcast({ type: 'WRITTEN', page, number }, sources);
   }
 

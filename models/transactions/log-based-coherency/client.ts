@@ -11,7 +11,7 @@ import type { Client, LogRecord, Message, OpenTransaction, Params, Storage } fro
 
 export class ClientRules {
   constructor(
-    protected readonly segments: Segments,
+    readonly segments: Segments,
     private readonly params: Params,
   ) {}
 
@@ -87,7 +87,7 @@ export class ClientRules {
   }
 
   /** §3.3. Says whether the transaction now has the lock. */
-  protected acquire(node: Node<Client>, transaction: OpenTransaction, lock: string): boolean {
+  acquire(node: Node<Client>, transaction: OpenTransaction, lock: string): boolean {
     if (lock in transaction.locks) return true;
     const { token } = node.state.locks[lock];
     const hasAsked = transaction.wants === lock;

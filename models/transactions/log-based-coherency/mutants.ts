@@ -1,8 +1,6 @@
-import type { Node } from '../../../checker/index.js';
 import { overriding } from '../../../checker/kit/index.js';
 import { ClientRules } from './client.js';
 import { StorageRules } from './storage.js';
-import type { Client, LogRecord, Logs, OpenTransaction, Storage } from './types.js';
 
 export const NoAcquireInterlock = overriding(ClientRules, { isCurrent: () => true });
 export const ApplyOnArrival = overriding(ClientRules, { isApplicable: () => true });
@@ -13,22 +11,19 @@ export const NoUndo = overriding(ClientRules, { undo() {} });
 export const PageTrimUnlocked = overriding(ClientRules, { settledPages: ({ state }) => Object.keys(state.locks) });
 
 /** Beyond §2.1: the last client's program takes no locks. */
-export class UnlockedAccess extends ClientRules {
-  protected override acquire(node: Node<Client>, transaction: OpenTransaction, lock: string): boolean {
-    return node.id === this.segments.clients.at(-1) || super.acquire(node, transaction, lock);
-  }
-}
+export const UnlockedAccess = overriding(ClientRules, (base) => ({
+  acquire: (node, transaction, lock) =>
+    node.id === base.segments.clients.at(-1) || base.acquire(node, transaction, lock),
+}));
 
-export class MergeByConcatenation extends StorageRules {
-  protected override merge(_node: Node<Storage>, logs: Logs): LogRecord[] {
-    return this.segments.clients.flatMap((id) => logs[id]);
-  }
-}
+export const MergeByConcatenation = overriding(StorageRules, (base) => ({
+  merge: (_node, logs) => base.segments.clients.flatMap((id) => logs[id]),
+}));
 
-export class TrimOwnLog extends StorageRules {
-  protected override logsToReplay(node: Node<Storage>, logs: Logs): Logs {
+export const TrimOwnLog = overriding(StorageRules, (base) => ({
+  logsToReplay(node, logs) {
     if (node.state.offline) return logs;
-    const id = node.choose(this.segments.clients);
+    const id = node.choose(base.segments.clients);
     return { [id]: logs[id] };
-  }
-}
+  },
+}));

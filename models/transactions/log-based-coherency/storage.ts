@@ -14,7 +14,7 @@ function mustPrecede(first: LogRecord, second: LogRecord): boolean {
 
 export class StorageRules {
   constructor(
-    protected readonly segments: Segments,
+    readonly segments: Segments,
     private readonly params: Params,
   ) {}
 
@@ -83,12 +83,12 @@ export class StorageRules {
   }
 
   /** §3.5: "log records from all nodes must first be merged". */
-  protected logsToReplay(_node: Node<Storage>, logs: Logs): Logs {
+  logsToReplay(_node: Node<Storage>, logs: Logs): Logs {
     return logs;
   }
 
   /** §3.4: each log from head to tail, and under one lock the earlier number first. Every such order is tried. */
-  protected merge(node: Node<Storage>, logs: Logs): LogRecord[] {
+  merge(node: Node<Storage>, logs: Logs): LogRecord[] {
     const rest = { ...logs };
     const merged: LogRecord[] = [];
     for (let left = Object.values(rest).flat(); left.length > 0; left = Object.values(rest).flat()) {

@@ -73,7 +73,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.2. Returns the segment. */
-  protected flush(node: Node<Store>, closesImage: boolean): number {
+  flush(node: Node<Store>, closesImage: boolean): number {
     const { state } = node;
     const entries = state.buffer.splice(0);
     const segment = this.write(node, entries, closesImage);
@@ -103,7 +103,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §5.2.1: the disk's write cache is off. */
-  protected awaitDisk(node: Node<Store>): void {
+  awaitDisk(node: Node<Store>): void {
     node.sync();
   }
 
@@ -114,13 +114,13 @@ export class LinearSegment extends SegmentReader {
     return live === 0 || (this.params.reclaim === 'refill' && live + needed <= this.params.slots);
   }
 
-  protected isPinned({ state }: NodeView<Store>, segment: number): boolean {
+  isPinned({ state }: NodeView<Store>, segment: number): boolean {
     if (state.moving?.sources.includes(segment)) return true;
     return this.params.pinClosing && state.images.some(({ closing }) => closing === segment);
   }
 
   /** §3.3.3: the slots that a table points to. */
-  protected liveIn(node: NodeView<Store>, segment: number): Place[] {
+  liveIn(node: NodeView<Store>, segment: number): Place[] {
     const places = placesIn(node.disk, segment);
     const used = this.tablesInUse(node).flatMap(({ time, segments }) =>
       this.pages.flatMap((page) => (segments[page] === segment ? newest(places, page, time) : [])),
@@ -129,7 +129,7 @@ export class LinearSegment extends SegmentReader {
   }
 
   /** §3.3.3 names the tables of valid images. That of the image under construction has to count too. */
-  protected tablesInUse({ state }: NodeView<Store>): Omit<Table, 'closing'>[] {
+  tablesInUse({ state }: NodeView<Store>): Omit<Table, 'closing'>[] {
     return [{ time: state.now, segments: state.work }, ...state.images];
   }
 

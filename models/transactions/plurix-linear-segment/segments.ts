@@ -61,7 +61,7 @@ export class SegmentReader {
     return undefined;
   }
 
-  protected candidates(disk: Disk): Omit<Table, 'segments'>[] {
+  candidates(disk: Disk): Omit<Table, 'segments'>[] {
     return this.segments.flatMap((closing) => {
       const header = headerOf(disk, closing);
       return header?.closesImage ? [{ time: header.savedAt, closing }] : [];

@@ -72,7 +72,7 @@ export class PageServer extends StationRules {
   }
 
   /** Diss Table 2.2, FT §3.1. */
-  protected override invalidate({ state }: Node<Server>, pages: string[]): void {
+  override invalidate({ state }: Node<Server>, pages: string[]): void {
     for (const page of pages) {
       state.changed[page] = null;
       state.owned.delete(page);
@@ -113,7 +113,7 @@ export class PageServer extends StationRules {
   }
 
   /** FT §3.1. */
-  protected seal(node: Node<Server>): void {
+  seal(node: Node<Server>): void {
     const { state } = node;
     const saved = node.disk.image.pages;
     const pages = byKey(Object.keys(saved), (page) => state.changed[page] ?? saved[page]);
@@ -144,12 +144,12 @@ export class PageServer extends StationRules {
   }
 
   /** FT §4.3. */
-  protected override giveUp(node: Node<Server>): void {
+  override giveUp(node: Node<Server>): void {
     this.fallBack(node);
   }
 
   /** Diss §2.3.3, §4.2. */
-  protected fallBack(node: Node<Server>): void {
+  fallBack(node: Node<Server>): void {
     const { image } = node.disk;
     const cluster = node.disk.cluster + 1;
     const now = this.params.afterFallback === 'time-continued' ? node.state.now + 1 : image.time;

@@ -108,7 +108,7 @@ export class DiskManager {
     node.state.held = null;
   }
 
-  protected forceForPage(node: Node<Home>): void {
+  forceForPage(node: Node<Home>): void {
     force(node);
   }
 

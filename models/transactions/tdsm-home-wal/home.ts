@@ -96,7 +96,7 @@ export class HomeRules extends TransactionManager implements Clients {
   }
 
   /** §4.2.2, §4.4. */
-  protected override commit(node: Node<Home>, tid: string): void {
+  override commit(node: Node<Home>, tid: string): void {
     const { transactions, deadNodes } = node.state;
     const nodes = piggybacks(this.params) ? [] : [...transactions[tid].servers].map((id) => nodeOf(id, this.params));
     if (nodes.some((id) => deadNodes.has(id))) this.poll(node, tid, 'suspending');
@@ -115,7 +115,7 @@ export class HomeRules extends TransactionManager implements Clients {
       if (!open.some(({ servers }) => servers.has(server))) this.locks.forget(node, server);
   }
 
-  protected logOutcome(node: Node<Home>, tid: string, kind: 'commit' | 'abort'): void {
+  logOutcome(node: Node<Home>, tid: string, kind: 'commit' | 'abort'): void {
     append(node, { kind, tid });
     force(node);
   }

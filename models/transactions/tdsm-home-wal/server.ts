@@ -69,7 +69,7 @@ export class PagedServer extends DataServer {
     return modifying[tid] ? null : value;
   }
 
-  protected override suspend(node: ServerNode, tid: string): void {
+  override suspend(node: ServerNode, tid: string): void {
     if (node.state.threads[tid]) this.inKernel(node, (kernel) => forgetFaulter(kernel, { server: node.id, tid }));
     super.suspend(node, tid);
   }

@@ -157,7 +157,7 @@ export abstract class LazyCommit<Transit, Params extends CoreParams = CoreParams
     this.onCheckpoint(node);
   }
 
-  protected takeTentative(node: Site<Transit>): void {
+  takeTentative(node: Site<Transit>): void {
     const csn = node.disk.tags.csn + 1;
     node.atomically(() => {
       this.save(node, csn, { application: node.state.application, log: [] });
@@ -243,7 +243,7 @@ export abstract class LazyCommit<Transit, Params extends CoreParams = CoreParams
     return this.isCurrent(node, session) && !permanent && session.csn === csn;
   }
 
-  protected keepOnly(node: Site<Transit>, csn: number): void {
+  keepOnly(node: Site<Transit>, csn: number): void {
     const { checkpoints } = node.disk;
     if (checkpoints.size > 1) node.store('checkpoints', new Map([[csn, checkpoints.get(csn)!]]));
   }

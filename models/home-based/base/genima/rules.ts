@@ -163,7 +163,7 @@ export abstract class Genima<Params extends ClusterParams> {
   }
 
   /** The pages of a release cannot be written until it is over. */
-  protected isLocked(node: MemberView, page: string): boolean {
+  isLocked(node: MemberView, page: string): boolean {
     return node.state.releases.some(({ diffs }) => diffs.some((diff) => diff.page === page));
   }
 
@@ -240,7 +240,7 @@ export abstract class Genima<Params extends ClusterParams> {
     actAs(node, deposit.to, (target) => this.land(node, target, release, deposit));
   }
 
-  protected diffFor(_: MemberNode, release: Release, { page }: Deposit): Diff {
+  diffFor(_: MemberNode, release: Release, { page }: Deposit): Diff {
     return release.diffs.find((diff) => diff.page === page)!;
   }
 

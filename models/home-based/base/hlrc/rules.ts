@@ -233,7 +233,7 @@ export class Hlrc<Params extends HlrcParams = HlrcParams> {
     this.post(node, request.from, { type: 'GRANT', lock, time, notices: this.noticesFor(node, request.time, time) });
   }
 
-  protected noticesFor(node: PeerNode, known: Vector, upTo: Vector): Notice[] {
+  noticesFor(node: PeerNode, known: Vector, upTo: Vector): Notice[] {
     return between(node.state.notices, known, upTo);
   }
 

@@ -59,7 +59,7 @@ export abstract class TransactionManager {
   }
 
   /** §4.2.4, §4.4: only now may the servers free the locks. */
-  protected finish(node: Host<TransactionTable>, tid: string, outcome: Outcome): void {
+  finish(node: Host<TransactionTable>, tid: string, outcome: Outcome): void {
     const { transactions, dead } = node.state;
     if (outcome === 'commit') node.observe({ kind: 'commit', transaction: tid });
     for (const server of transactions[tid].servers)

@@ -58,7 +58,7 @@ export class ClientRules {
     };
   }
 
-  protected waitingThread({ state }: ClientNode): Thread {
+  waitingThread({ state }: ClientNode): Thread {
     return state.open.find(({ position }) => position === state.waiting)!;
   }
 
@@ -128,7 +128,7 @@ export class ClientRules {
   }
 
   /** §4, "Update page". */
-  protected refresh(node: ClientNode, page: string, contents: Page): void {
+  refresh(node: ClientNode, page: string, contents: Page): void {
     this.replaceReference(node, page, contents);
     node.state.invalid.delete(page);
   }
@@ -148,7 +148,7 @@ export class ClientRules {
   }
 
   /** §3.1, "Create log". */
-  protected deltasOf(node: ClientNode, { workspace }: Thread): Pages {
+  deltasOf(node: ClientNode, { workspace }: Thread): Pages {
     return byKey(Object.keys(workspace).sort(), (page) => xor(workspace[page], node.state.reference[page]));
   }
 
@@ -168,14 +168,14 @@ export class ClientRules {
     this.reportCommit(node, thread, time);
   }
 
-  protected reportCommit(node: ClientNode, thread: Thread, time: Vector): void {
+  reportCommit(node: ClientNode, thread: Thread, time: Vector): void {
     reportAccesses(node, thread.accesses);
     this.reportTime?.(node, time, this.layout.homesOf(Object.keys(thread.workspace)));
     node.observe({ kind: 'commit' });
   }
 
   /** §3.1, "Distribute deltas". */
-  protected distribute(node: ClientNode, all: Pages, time: Vector): void {
+  distribute(node: ClientNode, all: Pages, time: Vector): void {
     const { layout } = this;
     for (const home of layout.homesOf(Object.keys(all))) {
       const deltas = Object.fromEntries(Object.entries(all).filter(([page]) => layout.homeOf(page) === home));
@@ -189,7 +189,7 @@ export class ClientRules {
   }
 
   /** §1.2.2: updates are discarded. */
-  protected abort(node: ClientNode, thread: Thread): void {
+  abort(node: ClientNode, thread: Thread): void {
     reportAccesses(node, thread.accesses);
     node.observe({ kind: 'abort' });
     this.finish(node, thread);

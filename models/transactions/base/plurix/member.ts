@@ -69,7 +69,7 @@ export class MemberRules extends StationRules {
     return node.operation(position).accesses[done];
   }
 
-  protected written({ state }: Node<Member>): Record<string, number> {
+  written({ state }: Node<Member>): Record<string, number> {
     const writes = state.accesses.filter(({ kind }) => kind === 'write');
     return Object.fromEntries(writes.map(({ key, value }) => [key, value]));
   }
@@ -186,7 +186,7 @@ export class MemberRules extends StationRules {
     return [to];
   }
 
-  protected valueToServe({ state }: Node<Member>, page: string): number {
+  valueToServe({ state }: Node<Member>, page: string): number {
     return state.pages[page].value;
   }
 

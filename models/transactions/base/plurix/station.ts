@@ -55,7 +55,7 @@ export abstract class StationRules {
   }
 
   /** TCC §3.1, §3.2. The text names no packet for telling a sender that it lags, so an alive acknowledge does. */
-  protected validate(node: Node<Station>, { t, from }: Packet): boolean {
+  validate(node: Node<Station>, { t, from }: Packet): boolean {
     if (t < node.state.now) this.send(node, from, { type: 'ALIVE_ACK' });
     else this.hear(node, t);
     return t === node.state.now && node.state.held.length === 0;
