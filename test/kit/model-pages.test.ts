@@ -35,7 +35,6 @@ test('a page without markers is refused', async (t) => {
 
 for (const { model, page } of pages) {
   const id = model.name;
-  if (!page.includes('<!-- parameters -->')) continue;
   test(`${id} describes its parameters and variants, and its page is up to date`, async (t) => {
     for (const name of Object.keys(model.params ?? {})) t.truthy(model.descriptions?.[name], `parameter ${name}`);
     for (const [name, { description }] of Object.entries(model.variants)) t.truthy(description, `variant ${name}`);
