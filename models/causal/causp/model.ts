@@ -10,6 +10,7 @@ import { PARAMS, type Entry, type Params } from './types.js';
 
 const CAUSAL = 'causal-consistency';
 const CRASH = { crashes: 1 };
+const LEMMAS = { params: { lemmas: true, operations: 2 }, faults: CRASH };
 /** P3 keeps a copy of x while P1 overwrites it, and then learns of that through y. */
 const STALE_COPY = { program: 'w x, w y | | r x, r y, r x' };
 /** The same, with P2 to take y over when P1 fails. */
@@ -52,10 +53,7 @@ export default defineModel({
   variants: ({ published, repaired, finding, mutant, beyond }) => ({
     published: published('The rules of Fig. 1', { violates: CAUSAL }),
     repaired: repaired('All three repairs, with a crash', { params: { operations: 3 }, faults: CRASH }),
-    'repaired-lemmas': repaired('The same, with the lemmas of the proof', {
-      params: { lemmas: true, operations: 2 },
-      faults: CRASH,
-    }),
+    'repaired-lemmas': repaired('The same, with the lemmas of the proof', LEMMAS),
     'unordered-links': repaired('The paper does not say that links keep order', {
       params: { lemmas: true, operations: 3, links: 'unordered' },
     }),
@@ -92,15 +90,7 @@ export default defineModel({
     'no-burst': mutant(mutants.NoBurst, CAUSAL, 'A checkpoint saves only the object that was asked for', {
       program: 'w y, w x | | r x, r y',
     }),
-    'no-checkpoint-before-reply': mutant(
-      mutants.NoCheckpointBeforeReply,
-      'exposed-is-durable',
-      'A read saves nothing',
-      {
-        params: { lemmas: true, operations: 2 },
-        faults: CRASH,
-      },
-    ),
+    'no-checkpoint-before-reply': mutant(mutants.NoSaveOnRead, 'exposed-is-durable', 'A read saves nothing', LEMMAS),
     'no-purge-on-recovery': mutant(mutants.NoPurgeOnRecovery, CAUSAL, 'A recovery keeps all copies', STALE_AFTER_CRASH),
 
     'torn-burst': beyond(CAUSAL, 'A crash cuts a burst of checkpoints short', {
@@ -108,13 +98,9 @@ export default defineModel({
       program: 'w y, w x | r x, r y | r x',
       faults: CRASH,
     }),
-    'too-many-failures': beyond(
-      'object-survives',
-      'An owner and its only backup both fail, while a majority stays up',
-      {
-        params: { nodes: 5, objects: 1, operations: 1 },
-        faults: { crashes: 2 },
-      },
-    ),
+    'too-many-failures': beyond('object-survives', 'An owner and its only backup fail, while a majority stays up', {
+      params: { nodes: 5, objects: 1, operations: 1 },
+      faults: { crashes: 2 },
+    }),
   }),
 });

@@ -25,7 +25,7 @@ export const NoBurst = overriding(Rules, (base) => ({
   },
 }));
 
-export const NoCheckpointBeforeReply = overriding(Rules, (base) => ({
+export const NoSaveOnRead = overriding(Rules, (base) => ({
   checkpoint(node, request) {
     if (request.type !== 'R_REQ') base.checkpoint(node, request);
   },

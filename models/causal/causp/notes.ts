@@ -1,5 +1,7 @@
 // The lemmas speak of clocks and copies, which an application never sees. These notes put them into the history.
 
+import { DirectedGraph } from 'graphology';
+import { dfsFromNode } from 'graphology-traversal';
 import type { History, Observed } from '../../../checker/index.js';
 import type { Vector } from '../../../checker/kit/index.js';
 import type { Process } from './types.js';
@@ -47,20 +49,17 @@ export interface Event extends AccessNote {
 }
 
 export function eventsOf(history: History): Event[] {
-  const byNode = Object.entries(history.nodes).map(([node, record]) => accessesOf(node, record));
-  const events = byNode.flat();
-  const causes = new Map<Event, (Event | undefined)[]>();
-  for (const own of byNode) {
-    own.forEach((event, place) => {
-      causes.set(event, [own[place - 1], event.kind === 'read' ? writeOf(events, event.key, event.value) : undefined]);
-    });
+  const events = Object.entries(history.nodes).flatMap(([node, record]) => accessesOf(node, record));
+  // An edge leads from an access to the one before it on its node, and to the write that it read.
+  const causes = new DirectedGraph();
+  for (const place of events.keys()) causes.addNode(place);
+  for (const [place, { node, kind, key, value }] of events.entries()) {
+    const source = kind === 'read' && writeOf(events, key, value);
+    if (source) causes.mergeEdge(place, events.indexOf(source));
+    if (events[place - 1]?.node === node) causes.mergeEdge(place, place - 1);
   }
-  for (const event of events) {
-    // A set's iterator also visits what is added on the way.
-    const addCauses = (of: Event): void => causes.get(of)?.forEach((cause) => cause && event.past.add(cause));
-    addCauses(event);
-    event.past.forEach(addCauses);
-  }
+  for (const [place, { past }] of events.entries())
+    causes.forEachOutNeighbor(place, (cause) => dfsFromNode(causes, cause, (it) => void past.add(events[Number(it)])));
   return events;
 }
 

@@ -70,7 +70,7 @@ export class DiskServer {
   }
 
   /** §IX.C: a coordinator with a single entry has committed. */
-  protected hasCommitted(node: ProcessView, session: SessionId): boolean {
+  hasCommitted(node: ProcessView, session: SessionId): boolean {
     const { fresh, outcomes } = entriesOf(node, coordinatorOf(session));
     return this.params.recordCommits ? outcomes.get(session) === 'committed' : fresh === null;
   }

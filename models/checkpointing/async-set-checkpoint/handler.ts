@@ -1,12 +1,14 @@
 // A process and its handler, with the steps that every algorithm is made of (§VI): the snapshot, the flushing of a
 // circuit and the commit. sync.ts, static.ts and dynamic.ts say which message leads to which step.
 
-import { copy, type Identity, type Role } from '../../../checker/index.js';
-import { dispatch, hasSend, INITIAL_SEND_APPLICATION, type Actions } from '../../../checker/kit/index.js';
+import { copy, type Identity } from '../../../checker/index.js';
+import { dispatch, hasSend, INITIAL_SEND_APPLICATION } from '../../../checker/kit/index.js';
+import type { Actions, Handlers } from '../../../checker/kit/index.js';
 import { acknowledge, consume, transmit } from './circuits.js';
 import { DiskServer, entriesOf } from './disk-server.js';
 import { RecoveryRules } from './recovery.js';
-import type { Member, Params, Payload, Process, ProcessView, Received, Round, Session, SessionId } from './types.js';
+import type { Member, Params, Payload, Process, ProcessView } from './types.js';
+import type { Received, RecoveryMessage, Round, Session, SessionId } from './types.js';
 
 /** The operation that stands for a checkpointing timer. */
 export const TIMER = { to: 'timer' };
@@ -35,7 +37,7 @@ export abstract class Handler {
   }
 
   /** The algorithm's table of messages. */
-  protected abstract rules(): Role<Member>['on'];
+  protected abstract rules(): Handlers<Member, 'CHECKPOINT' | 'CH_ACK' | 'CH_DONE' | 'CH_RESUME'>;
   /** A marker has come, or one that was postponed is tried again. */
   protected abstract marker(node: Process, message: { id: SessionId }, from: string): void;
   /** Takes the session as far as it can go. It runs after each message of the table. */
@@ -71,7 +73,7 @@ export abstract class Handler {
     };
   }
 
-  handlers(): NonNullable<Role<Member>['on']> {
+  handlers(): Handlers<Member, 'DATA' | RecoveryMessage['type']> {
     return { DATA: this.data, ...this.rules(), ...this.recovery.handlers() };
   }
 

@@ -22,12 +22,5 @@ export const NoHoldingBuffer = overriding(Dynamic, (base) => ({
   },
 }));
 
-class OlderEntryServer extends DiskServer {
-  protected override hasCommitted(): boolean {
-    return false;
-  }
-}
-
-export class AlwaysOlder extends Dynamic {
-  override readonly disk: DiskServer = new OlderEntryServer(this.params);
-}
+const OlderEntryServer = overriding(DiskServer, { hasCommitted: () => false });
+export const AlwaysOlder = overriding(Dynamic, (base) => ({ disk: new OlderEntryServer(base.params) }));

@@ -1,5 +1,4 @@
-// State and messages of Tamir and Frazier, "Error-Recovery in Multicomputers Using Asynchronous Coordinated
-// Checkpointing", 1991. A node stands for one process and its handlers.
+// State and messages. A node stands for one process and its handlers.
 
 import type { Node, NodeView } from '../../../checker/index.js';
 import { param, programParam, type ParamsOf, type Send, type SendApplication } from '../../../checker/kit/index.js';

@@ -1,5 +1,4 @@
-// State and messages of Janakiraman and Tamir, "Coordinated Checkpointing-Rollback Error Recovery for Distributed Shared
-// Memory Multicomputers", 1994. A node runs one process-cluster of one task. A block's default owner is its home.
+// State and messages. A node runs one process-cluster of one task. A block's default owner is its home.
 
 import type { Node, NodeView } from '../../../checker/index.js';
 import { param, programParam, type Access, type ParamsOf } from '../../../checker/kit/index.js';

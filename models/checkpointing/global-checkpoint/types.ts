@@ -1,5 +1,4 @@
-// State and packets of Tamir and Séquin, "Error Recovery in Multicomputers Using Global Checkpoints", 1984. The paper
-// says "crash" for a stop of the whole machine. Here that is a halt, and a crash is the failure of a node.
+// State and packets. What the paper calls a crash of the whole machine is a halt here, and a crash is a node's failure.
 
 import type { Node, NodeView } from '../../../checker/index.js';
 import { param, type ParamsOf, type Send, type SendApplication } from '../../../checker/kit/index.js';

@@ -1,5 +1,4 @@
-// State and messages of Kim and Vaidya, "Distributed Shared Memory: Recoverable and Non-recoverable Limited Update
-// Protocols", 1995. Nothing is on stable storage.
+// State and messages. Nothing is on stable storage.
 
 import type { Node } from '../../../checker/index.js';
 import { param, programParam, type Access, type ParamsOf } from '../../../checker/kit/index.js';

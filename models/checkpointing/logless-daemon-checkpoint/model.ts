@@ -11,6 +11,7 @@ import { MASTER, PARAMS, type Daemon, type Process } from './types.js';
 const REPAIRS = { dropWaiters: true, keepTransfers: true };
 const NO_LOCKS = { params: { locks: false } };
 const SMALL = { locks: false, daemons: 1 };
+const [LINES, ONCE] = ['committed-lines', 'calls-once'];
 
 export default defineModel({
   name: 'logless-daemon-checkpoint',
@@ -51,7 +52,7 @@ export default defineModel({
     };
   },
   variants: ({ published, repaired, finding, mutant, beyond }) => ({
-    published: published('Static ownership, with locks', { breaks: 'calls-once', params: { daemons: 1 } }),
+    published: published('Static ownership, with locks', { breaks: ONCE, params: { daemons: 1 } }),
     barrier: finding('deadlock', 'A saved arrival at the barrier and a repeated call count as two', {
       params: { daemons: 1, size: 0 },
       program: 'barrier | barrier',
@@ -78,20 +79,10 @@ export default defineModel({
       params: { ...REPAIRS, ownership: 'dynamic', locks: false, size: 1 },
     }),
 
-    'no-forced-daemon-checkpoint': mutant(
-      UnforcedDaemon,
-      'committed-lines',
-      'A daemon ignores a higher number',
-      NO_LOCKS,
-    ),
-    'no-forced-process-checkpoint': mutant(
-      UnforcedProcess,
-      'calls-once',
-      'A process ignores a higher number',
-      NO_LOCKS,
-    ),
+    'no-forced-daemon-checkpoint': mutant(UnforcedDaemon, LINES, 'A daemon ignores a higher number', NO_LOCKS),
+    'no-forced-process-checkpoint': mutant(UnforcedProcess, ONCE, 'A process ignores a higher number', NO_LOCKS),
     'no-reissue': mutant(NoReissue, 'deadlock', 'A restored process goes on waiting', NO_LOCKS),
-    'keep-cache': mutant(KeepCache, 'calls-once', 'Recovery leaves the caches as saved', NO_LOCKS),
+    'keep-cache': mutant(KeepCache, ONCE, 'Recovery leaves the caches as saved', NO_LOCKS),
     'early-commit': mutant(EarlyCommit, 'files-exist', 'The master commits on the first answer', NO_LOCKS),
     'direct-message': beyond('direct-messages', 'One process sends another an MPI message with no checkpoint number', {
       params: { ...REPAIRS, ...SMALL },

@@ -1,5 +1,4 @@
-// State and messages of Silva and Silva, "Checkpointing Distributed Shared Memory". Daemons hold the master copies,
-// and application processes hold caches (§2.2).
+// State and messages. Daemons hold the master copies, and application processes hold caches (§2.2).
 
 import type { Node, Types } from '../../../checker/index.js';
 import { param, programParam, type Access, type ParamsOf } from '../../../checker/kit/index.js';

@@ -46,9 +46,7 @@ export default defineModel({
       params: { words: 1 },
       rules: AcknowledgedDiffs,
     }),
-    'no-version-wait': mutant(NoVersionWait, CONSISTENCY, 'A home answers at once', {
-      params: { words: 1 },
-    }),
+    'no-version-wait': mutant(NoVersionWait, CONSISTENCY, 'A home answers at once', { params: { words: 1 } }),
     'no-invalidate': mutant(NoInvalidate, CONSISTENCY, 'A notice leaves the page valid'),
     'whole-page-flush': mutant(WholePageFlush, CONSISTENCY, 'A writer sends its whole copy', {
       params: { nodes: 2, locks: 2 },

@@ -2,7 +2,7 @@
 // Cluster-based Servers", 2006.
 
 import { defineModel, sometimesIf } from '../../../checker/kit/index.js';
-import { cluster, placeCluster } from '../base/genima/cluster.js';
+import { cluster, FENCED, placeCluster, SUSPICION } from '../base/genima/cluster.js';
 import { Checkpointing } from './checkpointing.js';
 import { EarlyCommit, NoRedo, NoSuspend, NoUndo, OneBuffer } from './mutants.js';
 import { claims } from './properties.js';
@@ -10,7 +10,6 @@ import { Recovering } from './recovery.js';
 import { PARAMS } from './types.js';
 
 const FALSE_SHARING = { words: 2, locks: 2 };
-const SUSPICION = { crashes: 0, suspicions: 1 };
 
 export default defineModel({
   name: 'hlrc-dual-home-failover',
@@ -80,13 +79,6 @@ export default defineModel({
     }),
     'backup-fails-too': beyond('deadlock', 'A node and its backup fail together', { rules: { failsWithBackup: true } }),
     'false-suspicion': beyond('checkpoint-atomic', 'The others recover from a live node', { faults: SUSPICION }),
-    'false-suspicion-fenced': repaired(
-      'A node stops the one that it wrongly takes for dead, which makes that a crash',
-      {
-        kind: 'beyond-assumptions',
-        params: { fencing: true },
-        faults: SUSPICION,
-      },
-    ),
+    'false-suspicion-fenced': repaired('A node stops the one that it wrongly suspects, which makes a crash', FENCED),
   }),
 });

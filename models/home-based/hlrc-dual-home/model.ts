@@ -2,7 +2,7 @@
 // Clusters of Workstations".
 
 import { defineModel, roleOf, sometimesIf } from '../../../checker/kit/index.js';
-import { cluster, placeCluster } from '../base/genima/cluster.js';
+import { cluster, FENCED, placeCluster, SUSPICION } from '../base/genima/cluster.js';
 import { NoInvalidFlag, NoPageLock, NoSecondaryPhase, SinglePhase, StampWithEachDiff } from './mutants.js';
 import { claims } from './properties.js';
 import { DualHome } from './rules.js';
@@ -11,7 +11,6 @@ import { PARAMS, type Replica } from './types.js';
 const TWO_PAGES = { words: 2, pages: 2, sections: 1 };
 const FALSE_SHARING = { words: 2, locks: 2 };
 const TWO_THREADS = { words: 2, pages: 2, locks: 2, sibling: true };
-const SUSPICION = { crashes: 0, suspicions: 1 };
 
 export default defineModel({
   name: 'hlrc-dual-home',
@@ -48,14 +47,10 @@ export default defineModel({
       params: { ...TWO_PAGES, staging: false },
     }),
     // P1 and P2 are the first homes tried. Where it can, a finding's program writes elsewhere, so that no diff is staged.
-    'concurrent-releases': finding(
-      'released-writes-survive',
-      'Two threads release at once, with the same progress words',
-      {
-        params: { ...TWO_THREADS, serialReleases: false },
-        program: '| | inc x | inc y',
-      },
-    ),
+    'concurrent-releases': finding('released-writes-survive', 'Two threads release at once, and share progress words', {
+      params: { ...TWO_THREADS, serialReleases: false },
+      program: '| | inc x | inc y',
+    }),
     'progress-after-stamps': finding('release-atomic', 'nextRelease is written after the stamps of phase 1', {
       params: { ...TWO_PAGES, progressWord: 'after-stamps' },
     }),
@@ -113,13 +108,6 @@ export default defineModel({
       faults: { crashes: 2 },
     }),
     'false-suspicion': beyond('mutual-exclusion', 'A node takes a live one for dead', { faults: SUSPICION }),
-    'false-suspicion-fenced': repaired(
-      'A node stops the one that it wrongly takes for dead, which makes that a crash',
-      {
-        kind: 'beyond-assumptions',
-        params: { fencing: true },
-        faults: SUSPICION,
-      },
-    ),
+    'false-suspicion-fenced': repaired('A node stops the one that it wrongly suspects, which makes a crash', FENCED),
   }),
 });

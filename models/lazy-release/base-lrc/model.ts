@@ -71,11 +71,9 @@ export default defineModel({
   },
   variants: ({ published, finding, repaired, mutant }) => ({
     published: published('Fig. 3.1, on all programs of three sections', { params: { sections: 3 } }),
-    'stamp-as-printed': finding(
-      'diffs-available',
-      'An interval that a write notice ends is stamped after VC is raised, as Fig. 3.1 orders it',
-      { params: { stamp: 'as-printed' } },
-    ),
+    'stamp-as-printed': finding('diffs-available', 'An interval that a notice ends is stamped after VC is raised', {
+      params: { stamp: 'as-printed' },
+    }),
     'current-page-copy': finding('release-consistency', 'A manager hands out the page that it is writing', {
       params: { pageCopy: 'current' },
     }),

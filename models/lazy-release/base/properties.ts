@@ -6,21 +6,17 @@ import { sometimesIf } from '../../../checker/kit/index.js';
 import type { LrcParams } from './params.js';
 
 /** Progress needs no property: no run is endless, and one that ends with a node blocked is a deadlock. */
-export function memoryClaims(): Record<string, Property> {
-  return {
-    'release-consistency': consistency('release'),
-    'mutual-exclusion': mutualExclusion(),
-    'diffs-available': assertion(),
-  };
-}
+export const MEMORY_CLAIMS = {
+  'release-consistency': consistency('release'),
+  'mutual-exclusion': mutualExclusion(),
+  'diffs-available': assertion(),
+};
 
-export function recoveryClaims(): Record<string, Property> {
-  return {
-    'replay-equivalence': replayEquivalence(),
-    'no-orphans': noOrphans(),
-    'survivors-never-roll-back': survivorsNeverRollBack(),
-  };
-}
+export const RECOVERY_CLAIMS = {
+  'replay-equivalence': replayEquivalence(),
+  'no-orphans': noOrphans(),
+  'survivors-never-roll-back': survivorsNeverRollBack(),
+};
 
 /** What some run with a crash must do, lest the claims hold for want of a recovery. */
 export function recoveryWitnesses(params: LrcParams): Record<string, Property> {

@@ -3,7 +3,7 @@
 import type { BuildContext, Property, Protocol, Role } from '../../../checker/index.js';
 import { bound, everyNode, lockWorkload, replicas, roleOf, type SectionKind } from '../../../checker/kit/index.js';
 import { initialChains } from './durable-locks.js';
-import { costMeters, memoryClaims, recoveryClaims, recoveryWitnesses } from './properties.js';
+import { costMeters, MEMORY_CLAIMS, RECOVERY_CLAIMS, recoveryWitnesses } from './properties.js';
 import type { Recovery } from './recovery.js';
 import type { Lrc } from './rules.js';
 import type { Extension, Host } from './types.js';
@@ -28,7 +28,7 @@ export function lrcProtocol<E extends Extension>(
     history: true,
     cells: params.lockState === 'durable' ? initialChains(layout) : {},
     workload: lockWorkload(layout, { size: params.sections, programs, kinds }),
-    properties: { ...memoryClaims(), ...costMeters(params), ...properties },
+    properties: { ...MEMORY_CLAIMS, ...costMeters(params), ...properties },
   };
 }
 
@@ -49,6 +49,6 @@ export function recoverableProtocol<E extends Extension>(
   const mayCrash = narrowed ? [place.pick('the node that may crash', rules.layout.ids)] : rules.layout.ids;
   const role = lrcRole(rules, recovery);
   const survivor = asSurvivor(role);
-  const claims = { ...recoveryClaims(), ...properties, ...(faults.crashes > 0 && recoveryWitnesses(rules.params)) };
+  const claims = { ...RECOVERY_CLAIMS, ...properties, ...(faults.crashes > 0 && recoveryWitnesses(rules.params)) };
   return { ...lrcProtocol(rules, (id) => (mayCrash.includes(id) ? role : survivor), claims), rollsBack: true };
 }

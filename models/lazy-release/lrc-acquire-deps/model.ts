@@ -42,6 +42,7 @@ function mayFail(node: ProcessView, { failing, failAfterCollection }: Params): b
 const HANDOVER = { program: 'inc x | inc x' };
 /** Fig. 12: P1's diff can reach P3 through P2. */
 const CHAIN = { params: { nodes: 3 }, program: 'w x | pass A | r x' };
+const TAIL = 'forwarded-to-tail';
 
 export default defineModel({
   name: 'lrc-acquire-deps',
@@ -123,24 +124,14 @@ export default defineModel({
     'no-forward-edge': mutant(NoForwardEdge, 'mutual-exclusion', 'An undone send does not undo its receipt', HANDOVER),
     'no-backward-edge': mutant(NoBackwardEdge, 'lock-not-lost', 'An undone receipt does not undo its send', HANDOVER),
     'no-waiter-rollback': mutant(NoWaiterRollback, 'deadlock', 'A requester never follows another node back', HANDOVER),
-    'keep-waiting': mutant({}, 'forwarded-to-tail', 'A requester with no early answer yet ignores notices', {
+    'keep-waiting': mutant({}, TAIL, 'A requester with no early answer yet ignores notices', {
       ...CHAIN,
       params: { nodes: 3, earlyNotice: 'keep-waiting' },
     }),
-    'no-stamp-increment': mutant(NoStampIncrement, 'forwarded-to-tail', 'A timestamp is copied', CHAIN),
-    'manager-keeps-record': mutant(
-      ManagerKeepsRecord,
-      'forwarded-to-tail',
-      'A manager that stays put keeps `last_req`',
-      HANDOVER,
-    ),
+    'no-stamp-increment': mutant(NoStampIncrement, TAIL, 'A timestamp is copied', CHAIN),
+    'manager-keeps-record': mutant(ManagerKeepsRecord, TAIL, 'A manager that stays put keeps `last_req`', HANDOVER),
     'own-diffs-only': mutant(OwnDiffsOnly, 'release-consistency', "Third nodes' diffs are left out", CHAIN),
-    'fetch-from-writer': mutant(
-      FetchFromWriter,
-      'only-acquires-communicate',
-      "Third nodes' diffs are fetched from their writers, at the first access",
-      CHAIN,
-    ),
+    'fetch-from-writer': mutant(FetchFromWriter, 'only-acquires-communicate', "A miss asks the diff's writer", CHAIN),
     'racy-program': beyond('release-consistency', 'A read without its lock', {
       program: 'w x | read x',
       faults: { crashes: 0 },

@@ -35,6 +35,7 @@ const LATE_DIFF = 'w x, w y | r x, r y';
 const UNSENT_DIFF = 'w x, r y, audit | w y, audit';
 /** Fig. 4.2: P2 fetches a page after a collection, and the manager's copy then changes. */
 const REFETCH = 'w x, barrier, r x | barrier, inc x';
+const REPLAY = 'replay-equivalence';
 
 export default defineModel({
   name: 'lrc-lightweight-log',
@@ -103,12 +104,12 @@ export default defineModel({
       faults: { crashes: 2 },
     }),
     costs: published("Measures messages and stable writes on the family's common workload, with no crash", COSTS),
-    'no-sync-tick': mutant(NoSyncTick, 'replay-equivalence', 'Only a new interval moves logical time', {
+    'no-sync-tick': mutant(NoSyncTick, REPLAY, 'Only a new interval moves logical time', {
       program: 'w y, r x | pass B, w x',
     }),
     'current-page-on-refetch': mutant(
       CurrentPageOnRefetch,
-      'replay-equivalence',
+      REPLAY,
       'A page that is asked for again is sent as it is now',
       { params: { collectAt: 1, programs: REFETCH } },
     ),

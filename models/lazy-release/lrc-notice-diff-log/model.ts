@@ -6,14 +6,16 @@ import { layoutOf } from '../base/params.js';
 import { COSTS, coversSections } from '../base/properties.js';
 import { recoverableProtocol } from '../base/protocol.js';
 import { Logging } from './logging.js';
-import { NoDiffRecord, NoFlushOnAcquireRequest, NoNoticeRecord, ServeWhileRecovering } from './mutants.js';
+import { NoDiffRecord, NoLockFlush, NoNoticeRecord, ServeWhileRecovering } from './mutants.js';
 import { Replay } from './recovery.js';
 import { PARAMS } from './types.js';
 
 /** A holder can miss after the other node's request has arrived. */
 const TAKING_TURNS = 'inc x, inc x | inc x';
+const TURNS = { program: TAKING_TURNS };
 /** P2 can fetch and overwrite P1's first write before P1 makes its second. */
 const TWO_WORDS = 'w x, w y | w x, r y, r x';
+const CONSISTENCY = 'release-consistency';
 
 export default defineModel({
   name: 'lrc-notice-diff-log',
@@ -39,11 +41,11 @@ export default defineModel({
     });
   },
   variants: ({ published, finding, repaired, mutant, beyond }) => ({
-    published: published('Fig. 3, on all programs of two sections', { breaks: 'release-consistency' }),
-    'flush-before-wait': finding('release-consistency', 'The flush comes when a request arrives', {
+    published: published('Fig. 3, on all programs of two sections', { breaks: CONSISTENCY }),
+    'flush-before-wait': finding(CONSISTENCY, 'The flush comes when a request arrives', {
       params: { flushAt: 'request', programs: TAKING_TURNS },
     }),
-    'diffs-on-request': finding('release-consistency', 'Diffs are cut when a request arrives', {
+    'diffs-on-request': finding(CONSISTENCY, 'Diffs are cut when a request arrives', {
       params: { diffs: 'lazy', programs: TWO_WORDS },
     }),
     'ends-with-log': finding('diffs-available', 'Recovery ends with the last record', {
@@ -66,25 +68,16 @@ export default defineModel({
     barriers: repaired('A barrier, and then a read of every word', { program: 'inc x y, audit | inc y, audit' }),
     'two-crashes': repaired('Two crashes, which may overlap', { program: TAKING_TURNS, faults: { crashes: 2 } }),
     costs: published("Measures messages and flushes on the family's common workload, with no crash", COSTS),
-    'no-notice-record': mutant(NoNoticeRecord, 'replay-equivalence', "An acquire's record is empty", {
-      program: TAKING_TURNS,
-    }),
-    'no-diff-record': mutant(NoDiffRecord, 'replay-equivalence', "A miss's record is empty", {
-      program: TAKING_TURNS,
-    }),
-    'no-flush-on-acquire-request': mutant(
-      NoFlushOnAcquireRequest,
-      'diffs-available',
-      'The Acquire Server does not flush',
-      { program: TAKING_TURNS },
-    ),
+    'no-notice-record': mutant(NoNoticeRecord, 'replay-equivalence', "An acquire's record is empty", TURNS),
+    'no-diff-record': mutant(NoDiffRecord, 'replay-equivalence', "A miss's record is empty", TURNS),
+    'no-flush-on-acquire-request': mutant(NoLockFlush, 'diffs-available', 'The Acquire Server does not flush', TURNS),
     'serve-while-recovering': mutant(
       ServeWhileRecovering,
-      'release-consistency',
+      CONSISTENCY,
       'Diff requests are answered during a replay',
-      { program: TAKING_TURNS },
+      TURNS,
     ),
-    'racy-program': beyond('release-consistency', 'A read without its lock', {
+    'racy-program': beyond(CONSISTENCY, 'A read without its lock', {
       program: 'w x | read x',
       faults: { crashes: 0 },
     }),

@@ -2,7 +2,7 @@ import { overriding } from '../../../checker/kit/index.js';
 import { Logging } from './logging.js';
 import { Replay } from './recovery.js';
 
-export const NoFlushOnAcquireRequest = overriding(Logging, { flushForLock() {} });
+export const NoLockFlush = overriding(Logging, { flushForLock() {} });
 
 export const NoNoticeRecord = overriding(Logging, (base) => ({
   record: (node, receipt) => base.record(node, 'notices' in receipt ? { notices: [] } : receipt),

@@ -3,10 +3,10 @@
 import { assertion, atEnd, cost, type Property } from '../../../checker/index.js';
 import { defineModel, sometimesIf } from '../../../checker/kit/index.js';
 import { layoutOf } from '../base/params.js';
-import { COSTS, coversSections, hasBarrier, recoveryClaims } from '../base/properties.js';
+import { COSTS, coversSections, hasBarrier, RECOVERY_CLAIMS } from '../base/properties.js';
 import type { Host } from '../base/types.js';
 import { Logging } from './logging.js';
-import { NoCheckpointOnRehome, NoNoticeLog, NoOutputWait, ServeDuringReplay, TruncateBeforeCommit } from './mutants.js';
+import { EmptyRehome, NoNoticeLog, NoOutputWait, ServeDuringReplay, TruncateBeforeCommit } from './mutants.js';
 import { peerLogProtocol } from './protocol.js';
 import { Replay } from './recovery.js';
 import { PARAMS, type PeerLogging } from './types.js';
@@ -56,7 +56,7 @@ export default defineModel({
     const crashes = faults.crashes > 0;
     const shares = params.programs === ONE_WAY.program || coversSections(params, 2);
     return peerLogProtocol(new rules.Replay(new rules.Logging(params, layout)), context, {
-      ...recoveryClaims(),
+      ...RECOVERY_CLAIMS,
       indistinguishable: indistinguishable(layout.ids),
       'replay-follows-log': assertion(),
       'isolated-recovery': assertion(),
@@ -102,12 +102,7 @@ export default defineModel({
       'Entries are discarded before the checkpoint arrives',
       { ...ONE_WAY, params: { checkpoints: 1 } },
     ),
-    'no-checkpoint-on-rehome': mutant(
-      NoCheckpointOnRehome,
-      'indistinguishable',
-      'A new provider starts with an empty log',
-      PROVIDER_LOSS,
-    ),
+    'no-checkpoint-on-rehome': mutant(EmptyRehome, 'indistinguishable', 'A new provider starts empty', PROVIDER_LOSS),
     'serve-during-replay': mutant(ServeDuringReplay, 'diffs-available', 'A replay serves diffs', ONE_WAY),
     'crash-in-window': beyond('recoverable', 'A process crashes just after its provider', {
       ...PROVIDER_LOSS,

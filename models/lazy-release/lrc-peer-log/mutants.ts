@@ -18,7 +18,7 @@ export const TruncateBeforeCommit = overriding(Logging, (base) => ({
 }));
 
 /** The new provider is started with an empty log, as if the process had not run yet. */
-export const NoCheckpointOnRehome = overriding(Logging, (base) => ({
+export const EmptyRehome = overriding(Logging, (base) => ({
   onProviderLost(node) {
     if (node.state.mode !== 'live') node.wait();
     transmit(node, providerOf(node.id), { type: 'CHECKPOINT', state: base.initialState(node) });

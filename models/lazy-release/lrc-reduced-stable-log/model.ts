@@ -7,7 +7,8 @@ import { COSTS, coversSections } from '../base/properties.js';
 import { recoverableProtocol } from '../base/protocol.js';
 import type { Host } from '../base/types.js';
 import { Logging } from './logging.js';
-import * as mutants from './mutants.js';
+import { CollectionDropsDiffs, GrantBeforeFlush, LogErased } from './mutants.js';
+import { NoFlushOnGrant, NoNoticeLog, UnboundedReplayFetch } from './mutants.js';
 import { Replay } from './recovery.js';
 import { PARAMS } from './types.js';
 
@@ -23,9 +24,11 @@ function flushCost(): Property {
   });
 }
 
+const HANDOVER = { program: 'inc x | inc x' };
 const TAKING_TURNS = 'inc x, inc x | inc x';
 /** P2 first touches the page after a collection has discarded the diff that it needs. */
 const REFETCH = 'w x, barrier, r x | barrier, inc x';
+const REPLAY = 'replay-equivalence';
 
 export default defineModel({
   name: 'lrc-reduced-stable-log',
@@ -101,26 +104,15 @@ export default defineModel({
       faults: { crashes: 2 },
     }),
     costs: published("Measures messages and flushes on the family's common workload, with no crash", COSTS),
-    'no-flush-on-grant': mutant(mutants.NoFlushOnGrant, 'no-orphans', 'A grant flushes nothing', {
-      program: 'inc x | inc x',
-    }),
-    'grant-before-flush': mutant(mutants.GrantBeforeFlush, 'diffs-available', 'The flush follows the grant', {
-      program: 'inc x | inc x',
-    }),
-    'no-notice-log': mutant(mutants.NoNoticeLog, 'replay-equivalence', 'Entries name no pages', {
-      program: 'r x, inc x | w x, r x',
-    }),
-    'unbounded-replay-fetch': mutant(
-      mutants.UnboundedReplayFetch,
-      'replay-equivalence',
-      'A miss in replay gets all diffs',
-      { program: 'inc x | inc x' },
-    ),
-    'gc-drops-diffs': mutant(mutants.CollectionDropsDiffs, 'replay-equivalence', 'A collection saves no diffs', {
+    'no-flush-on-grant': mutant(NoFlushOnGrant, 'no-orphans', 'A grant flushes nothing', HANDOVER),
+    'grant-before-flush': mutant(GrantBeforeFlush, 'diffs-available', 'The flush follows the grant', HANDOVER),
+    'no-notice-log': mutant(NoNoticeLog, REPLAY, 'Entries name no pages', { program: 'r x, inc x | w x, r x' }),
+    'unbounded-replay-fetch': mutant(UnboundedReplayFetch, REPLAY, 'A miss in replay gets all diffs', HANDOVER),
+    'gc-drops-diffs': mutant(CollectionDropsDiffs, REPLAY, 'A collection saves no diffs', {
       params: { collectAt: 1, programs: REFETCH },
     }),
     'log-erased': beyond('no-orphans', 'A crash erases the stable log', {
-      rules: mutants.LogErased,
+      rules: LogErased,
       program: 'inc x | inc x',
     }),
   }),

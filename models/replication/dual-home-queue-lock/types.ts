@@ -1,5 +1,4 @@
-// State and messages of the lock in Christodoulopoulou and Bilas, "Dynamic Data Replication for Tolerating Single Node
-// Failures in Shared Virtual Memory Clusters of Workstations", §3 and §5.
+// State and messages of the lock (§3, §5).
 
 import { param, type ParamsOf, type Vector } from '../../../checker/kit/index.js';
 

@@ -25,7 +25,8 @@ function small(faults: Partial<Faults>, params?: Partial<Params>): { faults: typ
   return { faults, params: { programs: 'rw, ww, tw', ...params } };
 }
 
-const MULTI = small(HANG, { tiers: 'multi' });
+const hang = (params?: Partial<Params>): ReturnType<typeof small> => small(HANG, params);
+const MULTI = hang({ tiers: 'multi' });
 
 export default defineModel({
   name: 'continuation-box-failover',
@@ -52,22 +53,14 @@ export default defineModel({
   },
   variants: ({ published, finding, mutant, beyond }) => ({
     published: published('Two buffers, the giant lock, and acknowledged bytes only'),
-    greedy: published('All received bytes are fetched', small(HANG, { receivePolicy: 'greedy', fence: 'ideal' })),
+    greedy: published('All received bytes are fetched', hang({ receivePolicy: 'greedy', fence: 'ideal' })),
     'mark-and-drop': published('One buffer, with a mark', { params: { exports: 'mark-and-drop', programs: 'rw' } }),
     drain: published('The lock is a flag and a count of threads', { params: { fence: 'drain', programs: 'rw' } }),
     'two-failovers': published('Three servers, two of which hang', small(TWO_HANGS, { servers: 3, programs: 'w, r' })),
-    'update-before-send': published('A segment is recorded, and then sent', small(HANG, { tcpUpdate: 'before-send' })),
+    'update-before-send': published('A segment is recorded, and then sent', hang({ tcpUpdate: 'before-send' })),
     'multi-tier': published('The service of §3.6.7', { ...MULTI, faults: TWO_HANGS }),
-    'update-after-send': finding(
-      'progress',
-      'A segment is sent, then recorded',
-      small(HANG, { tcpUpdate: 'after-send' }),
-    ),
-    'early-timeout': finding(
-      'progress',
-      'The wait for the lock can end early',
-      small(SUSPICION, { earlyTimeout: true }),
-    ),
+    'update-after-send': finding('progress', 'A segment is sent, then recorded', hang({ tcpUpdate: 'after-send' })),
+    'early-timeout': finding('progress', 'The wait for the lock ends early', small(SUSPICION, { earlyTimeout: true })),
     'test-before-count': finding(
       'progress',
       'With `drain`, a thread tests the flag before it counts itself',
@@ -77,18 +70,14 @@ export default defineModel({
       params: { rangeAsPrinted: true, programs: 'wr' },
       faults: HANG,
     }),
-    'reissue-anywhere': finding(
-      ONCE,
-      'A reissue may go to either middle tier node',
-      small(HANG, { tiers: 'multi', stickyRouting: false }),
-    ),
-    'rewind-max': mutant(rewindMax, 'progress', '`MAX` goes back to `lsw`, which §3.6.5 warns of', small(HANG)),
-    'one-snapshot-buffer': mutant(oneBuffer, 'snapshot-atomic', 'One buffer, with no mark', small(HANG)),
-    'no-replay-discard': mutant(noDiscard, 'client-stream-exact', 'Repeated writes go through', small(HANG)),
-    'no-receive-log': mutant(noReceiveLog, 'progress', 'No received byte is fetched', small(HANG)),
+    'reissue-anywhere': finding(ONCE, 'A reissue goes to either node', hang({ tiers: 'multi', stickyRouting: false })),
+    'rewind-max': mutant(rewindMax, 'progress', '`MAX` goes back to `lsw`, which §3.6.5 warns of', hang()),
+    'one-snapshot-buffer': mutant(oneBuffer, 'snapshot-atomic', 'One buffer, with no mark', hang()),
+    'no-replay-discard': mutant(noDiscard, 'client-stream-exact', 'Repeated writes go through', hang()),
+    'no-receive-log': mutant(noReceiveLog, 'progress', 'No received byte is fetched', hang()),
     'no-fence': mutant(NoFence, 'fenced', 'The target is not locked', small(SUSPICION)),
     'issue-before-export': mutant({ issue: exportLast }, ONCE, 'The request is sent before its id is saved', MULTI),
     'commit-before-export': mutant({ commit: exportLast }, ONCE, 'A transaction commits before its id is saved', MULTI),
-    'power-loss': beyond('progress', "A node's memory goes with it", { ...small(HANG), rules: powerLoss }),
+    'power-loss': beyond('progress', "A node's memory goes with it", { ...hang(), rules: powerLoss }),
   }),
 });

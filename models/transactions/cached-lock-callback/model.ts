@@ -13,6 +13,8 @@ import { GrantBeforeRegister, NoRebuild, ReadRightGrantsWrite } from './mutants.
 import { exclusiveHolders, loneCost, oneWriteCacher } from './properties.js';
 import { MANAGER, PARAMS, type Home, type LockingServer, type Manager } from './types.js';
 
+const NO_CRASH = { faults: CALM };
+
 export default defineModel({
   name: 'cached-lock-callback',
   description: 'Servers cache transaction locks; a manager calls them back, and after a crash asks who has what',
@@ -101,28 +103,13 @@ export default defineModel({
       faults: { crashes: 2 },
     }),
     partition: beyond('serializable', 'As built: a silent server is taken for dead', { faults: CUT_OFF }),
-    'callback-ignores-holders': mutant(
-      CallbackIgnoresHolders,
-      'exclusive-holders',
-      'A call-back does not wait for the holders',
-      { faults: CALM },
-    ),
-    'read-right-grants-write': mutant(ReadRightGrantsWrite, 'serializable', 'An upgrade asks nobody', {
-      faults: CALM,
-    }),
+    'callback-ignores-holders': mutant(CallbackIgnoresHolders, 'exclusive-holders', 'No call-back waits', NO_CRASH),
+    'read-right-grants-write': mutant(ReadRightGrantsWrite, 'serializable', 'An upgrade asks nobody', NO_CRASH),
     'no-rebuild': mutant(NoRebuild, 'one-write-cacher', 'A restarted manager serves from an empty table'),
-    'grant-before-register': mutant(
-      GrantBeforeRegister,
-      'one-write-cacher',
-      'A new server is recorded after its first grant',
-    ),
+    'grant-before-register': mutant(GrantBeforeRegister, 'one-write-cacher', 'A server is recorded after its grant'),
     'free-before-undo': mutant(FreeBeforeUndo, 'serializable', "A dead server's locks do not await the undo", {
       params: { crashing: 'servers' },
     }),
-    'free-prepared-locks': mutant(
-      FreePreparedLocks,
-      'prepared-keep-locks',
-      'The manager does not wait for the prepared transactions of a dead server',
-    ),
+    'free-prepared-locks': mutant(FreePreparedLocks, 'prepared-keep-locks', "A dead server's votes keep no locks"),
   }),
 });

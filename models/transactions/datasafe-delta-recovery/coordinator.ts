@@ -2,8 +2,10 @@
 // has them. It looks at the store only to report it.
 
 import type { Action, Node, Role } from '../../../checker/index.js';
+import type { Handlers } from '../../../checker/kit/index.js';
 import type { Layout } from '../base/datasafe/pages.js';
 import { serverRole, type Server } from '../base/datasafe/server.js';
+import type { ToServer } from '../base/datasafe/types.js';
 import type { Keeper, Logger, Message, Params } from './types.js';
 
 interface Coordinator {
@@ -41,7 +43,7 @@ export function coordinatorRole(layout: Layout, params: Params): Role<Coordinato
         state.phase = state.phase === 'recovering' ? 'open' : 'closed';
         state.empty = 0;
       },
-    },
+    } satisfies Handlers<Coordinator, ToServer['type'] | 'SAFE_EMPTY'>,
     accepts: ({ state }, { type }) => type === 'SAFE_EMPTY' || state.phase === 'open',
     actions: closes ? { close } : {},
     restart: (node) => (node.state.phase = 'recovering'),

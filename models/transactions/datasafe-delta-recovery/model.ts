@@ -1,11 +1,45 @@
 // Commit, write-back and recovery in the distributed DataSafe store. `base/datasafe/types.ts` names the paper.
 
-import { defineModel } from '../../../checker/kit/index.js';
-import { CALM } from '../base/transactions.js';
+import { assertion, atomicity, consistency, cost, durability } from '../../../checker/index.js';
+import type { Property, Protocol } from '../../../checker/index.js';
+import { byKey, defineModel, keysOf, replicas, roleOf, sometimesIf } from '../../../checker/kit/index.js';
+import { machineOf } from '../base/datasafe/machine.js';
+import { Layout, type Page } from '../base/datasafe/pages.js';
+import { SERVER } from '../base/datasafe/types.js';
+import { CALM, transactionsIn } from '../base/transactions.js';
+import { coordinatorRole } from './coordinator.js';
+import { KeeperRules } from './keeper.js';
+import { LoggerRules } from './logger.js';
 import { ForgetLateSources, KeepUpdateArray, MapBeforeLogWrite, NoRedoFilter, NoShadow } from './mutants.js';
 import { NotifyBeforeWrite, UpdateBeforeCommitPoint, WriteBackWhileReceiving } from './mutants.js';
-import { build, RULES } from './protocol.js';
-import { PARAMS } from './types.js';
+import { PARAMS, type Keeper, type Logger, type Params } from './types.js';
+
+/** What no transaction writes, and no XOR of such values gives. */
+const TORN = 1 << 20;
+
+/** One transaction at a time, and no blind write, so that the flaws of the coherency protocol stay out of this one. */
+const SOUND_BASE = { concurrent: 1, quoteLatestStart: false, isolation: 'as-defined', blindWrites: false } as const;
+
+function crashesOf({ clients, masters }: Layout, { failure }: Params): Protocol['crashes'] {
+  const tear = (_key: string, _was: unknown, page: unknown): Page[] => [byKey(Object.keys(page as Page), () => TORN)];
+  if (failure === 'machine')
+    return { together: [[...clients, ...masters, SERVER]], points: 'steps', recovery: 'instant', tear };
+  // The first node has the server, whose loss plainly stops all.
+  const nodes = clients.map((client, index) => [client, ...masters.slice(index, index + 1)]).slice(1);
+  return { together: nodes, points: 'steps', recovery: 'never', tear };
+}
+
+/** §3.1: a commit takes one timestamp and one update for each master. There is no vote. */
+function commitCost(layout: Layout): Property {
+  return cost<Logger>({
+    messages: ({ type }) => type === 'STAMP_REPLY' || type === 'UPDATE',
+    atMost({ history }) {
+      const commits = transactionsIn(history).filter(({ end }) => end === 'commit');
+      const written = commits.map((commit) => keysOf(commit, 'write').map((key) => layout.pageOf(key)));
+      return written.reduce((sum, pages) => sum + (pages.length > 0 ? 1 + layout.homesOf(pages).length : 0), 0);
+    },
+  });
+}
 
 const ONE = { params: { transactions: 1 } };
 const TWO_MASTERS = { params: { transactions: 1, pages: 2, masters: 2, length: 2 } };
@@ -18,8 +52,36 @@ export default defineModel({
   params: PARAMS,
   repairs: { compareWithArray: true },
   faults: { crashes: 1 },
-  rules: RULES,
-  build,
+  rules: { Logger: LoggerRules, Keeper: KeeperRules },
+  build(own, { faults, programs, rules }): Protocol {
+    const params = { ...own, ...SOUND_BASE };
+    const layout = new Layout(params);
+    const { slots, transactions } = params;
+    const widest = programs ? 1 : Math.min(params.length, layout.pages.length);
+    if (slots < widest) throw new Error(`A transaction writes up to ${widest} pages. Set "slots" to at least that.`);
+    const recovers = faults.crashes > 0 && params.failure === 'machine' && !programs && transactions > 0;
+    return {
+      nodes: {
+        ...replicas(
+          layout.clients,
+          roleOf<Logger>(new rules.Logger(layout, params), { disk: { map: {}, position: 0 } }),
+        ),
+        ...replicas(layout.masters, roleOf<Keeper>(new rules.Keeper(layout, params))),
+        [SERVER]: coordinatorRole(layout, params),
+      },
+      ...machineOf(layout, params, programs),
+      crashes: crashesOf(layout, params),
+      properties: {
+        durable: durability(),
+        atomic: atomicity(),
+        serializable: consistency('serializable'),
+        'own-deltas': assertion(),
+        ...(faults.crashes === 0 && { 'commit-cost': commitCost(layout) }),
+        ...sometimesIf({ 'delta-redone': recovers, 'delta-skipped': recovers, 'shadow-restored': recovers }),
+        ...sometimesIf({ 'safe-full': !programs && transactions > slots }),
+      },
+    };
+  },
   variants: ({ published, repaired, finding, beyond, mutant }) => ({
     published: published('As the paper gives it', { breaks: 'durable' }),
     'two-safes': published('The two deltas come from different nodes, so no order on a link would help', {
@@ -54,15 +116,10 @@ export default defineModel({
     'write-back-while-receiving': mutant(
       WriteBackWhileReceiving,
       'durable',
-      'Recovery writes back before the barrier',
+      'A write-back precedes the barrier',
       FALSE_SHARING,
     ),
-    'forget-late-sources': mutant(
-      ForgetLateSources,
-      'deadlock',
-      'A write-back empties the update set, whatever arrived meanwhile',
-      FALSE_SHARING,
-    ),
+    'forget-late-sources': mutant(ForgetLateSources, 'deadlock', 'A write-back forgets later updates', FALSE_SHARING),
     'single-node-crash': beyond('deadlock', 'One node dies and stays down, while the others run on', {
       params: { failure: 'node', programs: 'r x | r x w x' },
     }),

@@ -57,30 +57,17 @@ export default defineModel({
     'refill-torn-sector': beyond('image-found', 'As refill, but a power cut can destroy the sector being written', {
       params: { ...REFILL, tornSectors: true, emptyClosing: false },
     }),
-    'closing-segment-freed': finding(
-      'image-found',
-      'Only tables keep a segment in use, even one that closes an image',
-      {
-        params: { ...WIDE, reclaim: 'compact', pinClosing: false, emptyClosing: false, fallbacks: 0 },
-        program: 'r x w x, r x w x r y w y, r x w x',
-      },
-    ),
+    'closing-segment-freed': finding('image-found', 'Only tables keep a segment in use, even a closing one', {
+      params: { ...WIDE, reclaim: 'compact', pinClosing: false, emptyClosing: false, fallbacks: 0 },
+      program: 'r x w x, r x w x r y w y, r x w x',
+    }),
     'scan-ignores-closing-flag': mutant(ScanIgnoresClosingFlag, 'consistent-image', 'A scan takes unclosed images too'),
-    'close-before-flush': mutant(
-      CloseBeforeFlush,
-      'atomic',
-      'The closing segment may reach the disk before the others',
-    ),
+    'close-before-flush': mutant(CloseBeforeFlush, 'atomic', 'The closing segment may reach the disk first'),
     'no-page-checksum': mutant(NoPageChecksum, 'consistent-image', 'A valid header vouches for its pages'),
     'liveness-from-work-table-only': mutant(LivenessFromWorkTableOnly, 'image-found', 'Images keep no segment in use'),
-    'release-before-copy': mutant(
-      ReleaseBeforeCopy,
-      'image-found',
-      'A compaction frees its sources once it read them',
-      {
-        params: COMPACT,
-      },
-    ),
+    'release-before-copy': mutant(ReleaseBeforeCopy, 'image-found', 'A compaction frees its sources first', {
+      params: COMPACT,
+    }),
     'damaged-page': beyond('image-found', 'A page of the only retained image goes bad', { params: { damage: 'page' } }),
     'damaged-header': beyond('consistent-image', 'A header of that image goes bad', { params: { damage: 'header' } }),
   }),

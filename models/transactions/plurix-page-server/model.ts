@@ -1,11 +1,45 @@
 // Plurix with its page server. `base/plurix/types.ts` names the sources.
 
-import { defineModel } from '../../../checker/kit/index.js';
+import { atomicity, durability, terminates, type Faults, type Property } from '../../../checker/index.js';
+import { defineModel, nodeIds, replicas, roleOf, sometimesIf } from '../../../checker/kit/index.js';
+import { clusterOf, oneToken, serializability } from '../base/plurix/cluster.js';
+import type { Member } from '../base/plurix/types.js';
 import { CALM } from '../base/transactions.js';
+import { standing } from './history.js';
+import { keepsPage, ServedMember } from './member.js';
 import { KeepCollectedOnFallback, KeepOutdatedPrefetch } from './mutants.js';
 import { SealWithMissingPages, SnoopWithoutTimeCheck } from './mutants.js';
-import { build, RULES } from './protocol.js';
-import { PARAMS } from './types.js';
+import { PageServer } from './server.js';
+import { PARAMS, SERVER, type Params, type Server } from './types.js';
+
+function claims(params: Params, faults: Faults): Record<string, Property> {
+  const works = params.transactions > 0;
+  const saves = works && (params.images > 0 || params.coupled);
+  const fallsBack = params.falseAlarms > 0 || (faults.crashes > 0 && params.restarts !== 'only-nodes');
+  const isFenced = params.afterFallback === 'new-cluster-id';
+  // With no fence, the cluster may pick an undone commit up again. That alone is not held against it.
+  const undoneAs = isFenced ? 'abort' : 'start-commit';
+  const ordered = serializability(faults.crashes, (history) => standing(history, undoneAs));
+  return {
+    ...(isFenced ? ordered : { serializable: ordered.serializable }),
+    'one-token': oneToken([...nodeIds(params.nodes), SERVER]),
+    // A node that has given up asks for recovery again and again, so a stall can be a loop and not a deadlock.
+    progress: terminates(),
+    ...(params.acid && { atomic: atomicity(), 'every-commit-durable': durability() }),
+    ...sometimesIf({
+      image: saves,
+      'collected-early':
+        works && (params.prefetches > 0 || (params.snoop && params.transactions > 1 && params.nodes > 1)),
+      'fallback-to-image': saves && fallsBack,
+      'image-after-fallback': saves && fallsBack,
+      'commit-after-fallback': works && fallsBack,
+      'order-repeated': works && fallsBack && faults.losses > 0 && isFenced,
+      'commit-after-reboot': works && faults.crashes > 0 && params.restarts !== 'only-server',
+      'page-kept': works && fallsBack && params.drop !== 'all',
+      'local-write': params.transactions > 1 && params.localCommit,
+    }),
+  };
+}
 
 const RIVALS = 'r x w x | r x w x';
 const BOTH = 'r x w x r y w y';
@@ -19,8 +53,27 @@ export default defineModel({
   params: PARAMS,
   defaults: { pages: 1, length: 2, links: 'hub', retries: 1 },
   faults: { crashes: 1 },
-  rules: RULES,
-  build,
+  rules: { Server: PageServer, keepsPage },
+  build(params, context) {
+    const { rules, faults } = context;
+    const { restarts, coupled, localCommit } = params;
+    // Diss §2.2.6: no page is exclusive when commits are coupled.
+    const member = roleOf<Member>(
+      new ServedMember({ ...params, localCommit: localCommit && !coupled }, rules.keepsPage),
+      {
+        crashes: { points: 'steps', recovery: restarts === 'only-server' ? 'never' : 'restart' },
+      },
+    );
+    const server = roleOf<Server>(new rules.Server(params), {
+      crashes: { recovery: restarts === 'only-nodes' ? 'never' : 'restart' },
+    });
+    const cluster = clusterOf({ ...replicas(params.nodes, member), [SERVER]: server }, params, context);
+    return {
+      ...cluster,
+      workload: { ...cluster.workload!, interchangeable: true },
+      properties: claims(params, faults),
+    };
+  },
   variants: ({ published, repaired, finding, beyond, mutant }) => ({
     published: published('As the papers give it, under the readings above'),
     'two-pages': published('One node and two pages, which the server may fetch ahead', { params: TWO_PAGES }),
@@ -71,27 +124,17 @@ export default defineModel({
     'keep-outdated-prefetch': mutant(KeepOutdatedPrefetch, 'serializable', 'No collected page is outdated', {
       params: { ...TWO_PAGES, programs: `r x w x, ${BOTH}` },
     }),
-    'snoop-without-time-check': mutant(
-      SnoopWithoutTimeCheck,
-      'commit-order',
-      'The server collects page data with an old time. With one page, the image is stale but whole',
-      SNOOPING,
-    ),
+    'snoop-without-time-check': mutant(SnoopWithoutTimeCheck, 'commit-order', 'Old page data is collected', SNOOPING),
     'seal-with-missing-pages': mutant(SealWithMissingPages, 'serializable', 'A timeout finishes an image', {
       params: { ...TWO_PAGES, programs: BOTH },
     }),
-    'keep-cache-on-fallback': mutant(
-      { keepsPage: () => true },
-      'serializable',
-      'A node keeps its pages at a fallback',
-      {
-        params: { ...TWO_PAGES, programs: `${BOTH}, r x r y` },
-      },
-    ),
+    'keep-cache-on-fallback': mutant({ keepsPage: () => true }, 'serializable', 'A node keeps its pages', {
+      params: { ...TWO_PAGES, programs: `${BOTH}, r x r y` },
+    }),
     'keep-collected-on-fallback': mutant(
       KeepCollectedOnFallback,
       'serializable',
-      'The server keeps the pages that it collected before a fallback',
+      'The server keeps what it collected',
       { params: { ...TWO_PAGES, programs: `${BOTH}, r x` } },
     ),
     'database-durability': beyond('every-commit-durable', 'Every commit is a promise', { params: { acid: true } }),

@@ -26,9 +26,10 @@ export class PageServer extends StationRules {
   }
 
   override handlers(): ReturnType<StationRules['handlers']> & Handlers<Server, 'RECOVER_REQUEST'> {
-    const SAVE = (node: Node<Server>, packet: Packet<'SAVE'>): unknown =>
-      this.validate(node, packet) && this.saveCommit(node, packet.values);
-    return { ...super.handlers(), RECOVER_REQUEST: this.fallBack, ...(this.params.coupled && { SAVE }) };
+    const coupled: Handlers<Server, 'SAVE'> = {
+      SAVE: (node, packet) => this.validate(node, packet) && this.saveCommit(node, packet.values),
+    };
+    return { ...super.handlers(), RECOVER_REQUEST: this.fallBack, ...(this.params.coupled && coupled) };
   }
 
   /** Diss §2.2.4, §2.2.5. A node of an earlier cluster that asks for recovery gets the order again, with the present time. */

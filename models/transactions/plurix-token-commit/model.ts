@@ -103,15 +103,11 @@ export default defineModel({
       params: { ...THREE_NODES, programs: ' | r x w x, r x w x | r x w x', forgetGrantee: false },
       faults: { losses: 0 },
     }),
-    'grantee-by-address': finding(
-      'one-token',
-      'The grantee is known by its hardware address, which outlives a reboot',
-      {
-        params: { ...THREE_NODES, history: 0, retries: 0, mayReset: true, grantee: 'address' },
-        program: ' | r x, r x | r x',
-        faults: { crashes: 1 },
-      },
-    ),
+    'grantee-by-address': finding('one-token', 'The grantee is known by its address, which outlives a reboot', {
+      params: { ...THREE_NODES, history: 0, retries: 0, mayReset: true, grantee: 'address' },
+      program: ' | r x, r x | r x',
+      faults: { crashes: 1 },
+    }),
     'no-conflict-abort': mutant(NoConflictAbort, 'serializable', 'A write set invalidates pages but aborts nothing'),
     'token-skips-time-check': mutant(TokenSkipsTimeCheck, 'serializable', 'Token packets pass whatever their time'),
     'accept-stale-page': mutant(AcceptStalePage, 'serializable', 'Page data with an old time is installed'),

@@ -1,12 +1,38 @@
 // Camelot/TDSM: Hastings, "Transactional Distributed Shared Memory", 1992, chapters 4 and 5.
 
-import { defineModel } from '../../../checker/kit/index.js';
-import { CUT_OFF } from '../base/camelot/types.js';
+import { assertion, atomicity, consistency, durability, invariant, type Property } from '../../../checker/index.js';
+import { defineModel, keyNames, replicas, roleOf } from '../../../checker/kit/index.js';
+import { sometimesIf, transactionWorkload } from '../../../checker/kit/index.js';
+import { LockCache } from '../base/camelot/lock-cache.js';
+import { serverIds } from '../base/camelot/server.js';
+import { CUT_OFF, HOME, type Mode } from '../base/camelot/types.js';
 import { CALM } from '../base/transactions.js';
+import { DiskManager } from './disk-manager.js';
+import { HomeRules } from './home.js';
+import { KernelRules } from './kernel.js';
 import { KeepsUndrainedPage, LocalLockSpace, NoDrainOnCommit, NoDrainOnPageOut } from './mutants.js';
 import { NoForceBeforePageWrite, UnlockAtSuspend } from './mutants.js';
-import { build, RULES } from './protocol.js';
-import { PARAMS } from './types.js';
+import { PagedServer } from './server.js';
+import { nodeOf, PARAMS, usingNodes, type Home, type Kernel, type UsingServer } from './types.js';
+
+/** A process that the home node starts (§5.2.3). After a crash it is gone, and deaf, until the segment is recovered. */
+const STARTED_BY_HOME = {
+  restart: ({ state }: { state: { stopped: boolean } }) => (state.stopped = true),
+  crashes: { recovery: 'instant', points: 'steps' },
+} as const;
+
+/** §4.2.5. */
+function oneWriter(nodes: readonly string[]): Property {
+  return invariant<Kernel, Mode | null>({
+    nodes,
+    watch: ({ state }) => state.frame?.mode ?? null,
+    holds(modes) {
+      const users = nodes.filter((id) => modes[id]);
+      const allRead = users.every((id) => modes[id] === 'read');
+      return users.length < 2 || allRead || `${users.join(' and ')} have the page, and one may write it.`;
+    },
+  });
+}
 
 const REPAIRS = { indivisibleModify: true, sharedQueue: true };
 const FALSE_SHARING = { objects: 2, programs: 'w x abort | w y' };
@@ -19,8 +45,47 @@ export default defineModel({
   params: PARAMS,
   repairs: REPAIRS,
   faults: { crashes: 1 },
-  rules: RULES,
-  build,
+  rules: { Home: HomeRules, Disks: DiskManager, Server: PagedServer, Cache: LockCache },
+  build(params, { faults, programs, rules }) {
+    const { crashing, sameNode, length, transactions: size } = params;
+    const [servers, nodes, keys] = [serverIds(params), usingNodes(params), keyNames(params.objects)];
+    const server = new rules.Server(params, new rules.Cache(params, HOME));
+    const units = {
+      servers: servers.map((id) => [id]),
+      nodes: nodes.map((node) => [node, ...servers.filter((id) => nodeOf(id, params) === node)]),
+      // §4.2.4: without the home, servers can commit nothing, and exit.
+      home: [[HOME, ...nodes, ...servers]],
+    };
+    const interchangeable = !sameNode && (!params.calls || servers.length === 2);
+    const recovers = faults.crashes > 0 && !programs && size > 1;
+    const restarts = recovers && (crashing === 'any' || crashing === 'home');
+    return {
+      nodes: {
+        ...replicas(servers, roleOf<UsingServer>(server, STARTED_BY_HOME)),
+        ...replicas(nodes, roleOf<Kernel>(new KernelRules(params), STARTED_BY_HOME)),
+        [HOME]: roleOf<Home>(new rules.Home(params, rules.Disks)),
+      },
+      crashes: {
+        together: crashing === 'any' ? Object.values(units).flat() : units[crashing],
+        notices: 'after-messages',
+      },
+      workload: transactionWorkload({ keys, length, size, nodes: servers, programs, interchangeable }),
+      properties: {
+        serializable: consistency('serializable'),
+        atomicity: atomicity(),
+        durability: durability(),
+        'one-writer': oneWriter(nodes),
+        'write-ahead': assertion(),
+        'log-order': assertion(),
+        ...sometimesIf({
+          'commit-after-crash': recovers && !(sameNode && crashing === 'nodes'),
+          'restart-redoes': restarts,
+          'restart-undoes': restarts && params.proposal === 'none' && !sameNode && keys.length > 1,
+          'page-rebuilt': recovers && (crashing === 'any' || crashing === 'nodes') && params.rebuildFrom !== 'none',
+        }),
+      },
+    };
+  },
   variants: ({ published, repaired, finding, beyond, mutant }) => ({
     published: published('As the thesis gives it', { breaks: 'atomicity' }),
     calm: published('No crash; pages are evicted', {
@@ -62,11 +127,10 @@ export default defineModel({
       params: { programs: 'w x | r x', rebuildFrom: 'none', crashing: 'nodes' },
       properties: undefined,
     }),
-    'torn-pages': {
+    'torn-pages': repaired('A crash may tear a page write between two objects', {
       kind: 'beyond-assumptions',
-      description: 'A crash may tear a page write between two objects',
-      params: { ...REPAIRS, ...FALSE_SHARING, tornPages: true, crashing: 'home' },
-    },
+      params: { ...FALSE_SHARING, tornPages: true, crashing: 'home' },
+    }),
     'live-node-declared-dead': beyond('one-writer', 'The home gives up on a node that is only slow', {
       program: 'w x | r x',
       faults: CUT_OFF,
@@ -78,15 +142,10 @@ export default defineModel({
       params: { ...FALSE_SHARING, crashing: 'nodes' },
     }),
     'no-drain-on-commit': mutant(NoDrainOnCommit, 'durability', 'A commit fetches no queue'),
-    'no-force-before-page-write': mutant(
-      NoForceBeforePageWrite,
-      'atomicity',
-      'A page is written before its records are forced',
-      { params: FALSE_SHARING },
-    ),
-    'unlock-at-suspend': mutant(UnlockAtSuspend, 'serializable', 'Locks are freed before the undo', {
-      faults: CALM,
+    'no-force-before-page-write': mutant(NoForceBeforePageWrite, 'atomicity', 'A page write forces no records', {
+      params: FALSE_SHARING,
     }),
+    'unlock-at-suspend': mutant(UnlockAtSuspend, 'serializable', 'Locks are freed before the undo', { faults: CALM }),
     'local-lock-space': mutant(LocalLockSpace, 'serializable', 'Each server grants its own locks (§5.1.1)', {
       faults: CALM,
     }),

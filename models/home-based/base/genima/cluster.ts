@@ -8,6 +8,9 @@ import { idsOf, type ClusterParams, type Homes, type Member, type Placement } fr
 
 const SIBLING = 'T';
 
+export const SUSPICION = { crashes: 0, suspicions: 1 };
+export const FENCED = { kind: 'beyond-assumptions', params: { fencing: true }, faults: SUSPICION } as const;
+
 /** Every choice of homes, backups and the sibling's host. `symmetric` leaves out those that differ only by renaming. */
 export function placeCluster(params: ClusterParams, place: Place, symmetric = true): Placement {
   const ids = nodeIds(params.nodes);
