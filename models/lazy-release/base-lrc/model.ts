@@ -71,7 +71,7 @@ export default defineModel({
   },
   variants: ({ published, finding, repaired, mutant }) => ({
     published: published('Fig. 3.1, on all programs of three sections', { params: { sections: 3 } }),
-    'stamp-as-printed': finding('diffs-available', 'An interval that a notice ends is stamped after VC is raised', {
+    'stamp-as-printed': finding('diffs-available', 'As in Fig. 3.1, VC is raised before a forced interval is stamped', {
       params: { stamp: 'as-printed' },
     }),
     'current-page-copy': finding('release-consistency', 'A manager hands out the page that it is writing', {

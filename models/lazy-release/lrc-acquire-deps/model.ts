@@ -131,7 +131,12 @@ export default defineModel({
     'no-stamp-increment': mutant(NoStampIncrement, TAIL, 'A timestamp is copied', CHAIN),
     'manager-keeps-record': mutant(ManagerKeepsRecord, TAIL, 'A manager that stays put keeps `last_req`', HANDOVER),
     'own-diffs-only': mutant(OwnDiffsOnly, 'release-consistency', "Third nodes' diffs are left out", CHAIN),
-    'fetch-from-writer': mutant(FetchFromWriter, 'only-acquires-communicate', "A miss asks the diff's writer", CHAIN),
+    'fetch-from-writer': mutant(
+      FetchFromWriter,
+      'only-acquires-communicate',
+      "Third nodes' diffs are fetched from their writers, at the first access",
+      CHAIN,
+    ),
     'racy-program': beyond('release-consistency', 'A read without its lock', {
       program: 'w x | read x',
       faults: { crashes: 0 },

@@ -70,7 +70,11 @@ export default defineModel({
       params: { rangeAsPrinted: true, programs: 'wr' },
       faults: HANG,
     }),
-    'reissue-anywhere': finding(ONCE, 'A reissue goes to either node', hang({ tiers: 'multi', stickyRouting: false })),
+    'reissue-anywhere': finding(
+      ONCE,
+      'A reissue may go to either middle tier node',
+      hang({ tiers: 'multi', stickyRouting: false }),
+    ),
     'rewind-max': mutant(rewindMax, 'progress', '`MAX` goes back to `lsw`, which §3.6.5 warns of', hang()),
     'one-snapshot-buffer': mutant(oneBuffer, 'snapshot-atomic', 'One buffer, with no mark', hang()),
     'no-replay-discard': mutant(noDiscard, 'client-stream-exact', 'Repeated writes go through', hang()),

@@ -103,13 +103,22 @@ export default defineModel({
       faults: { crashes: 2 },
     }),
     partition: beyond('serializable', 'As built: a silent server is taken for dead', { faults: CUT_OFF }),
-    'callback-ignores-holders': mutant(CallbackIgnoresHolders, 'exclusive-holders', 'No call-back waits', NO_CRASH),
+    'callback-ignores-holders': mutant(
+      CallbackIgnoresHolders,
+      'exclusive-holders',
+      'A call-back does not wait for the holders',
+      NO_CRASH,
+    ),
     'read-right-grants-write': mutant(ReadRightGrantsWrite, 'serializable', 'An upgrade asks nobody', NO_CRASH),
     'no-rebuild': mutant(NoRebuild, 'one-write-cacher', 'A restarted manager serves from an empty table'),
     'grant-before-register': mutant(GrantBeforeRegister, 'one-write-cacher', 'A server is recorded after its grant'),
     'free-before-undo': mutant(FreeBeforeUndo, 'serializable', "A dead server's locks do not await the undo", {
       params: { crashing: 'servers' },
     }),
-    'free-prepared-locks': mutant(FreePreparedLocks, 'prepared-keep-locks', "A dead server's votes keep no locks"),
+    'free-prepared-locks': mutant(
+      FreePreparedLocks,
+      'prepared-keep-locks',
+      'The manager does not wait for the prepared transactions of a dead server',
+    ),
   }),
 });
