@@ -40,7 +40,10 @@ for (const place of ['build', 'handler', 'invariant']) {
 
 test.serial('a sampling that is cut off does not pass', async (t) => {
   const stuck = counters((at) => at === 'end' && hang());
-  await t.throwsAsync(sample(stuck, { maxSeconds: 0.2 }), { name: 'LimitReached', message: /cut off/ });
+  await t.throwsAsync(sample(stuck, { maxSeconds: 0.2 }), {
+    name: 'LimitReached',
+    message: /^The search stopped: .*cut off/,
+  });
 });
 
 test.serial('with a time limit, no handler or property runs where it could not be cut off', async (t) => {

@@ -2,11 +2,12 @@
 
 import type { Trace } from '../../../counterexamples/trace/trace.js';
 import type { CheckResult } from '../../check.js';
+import { LimitReached } from '../../model/errors.js';
 import { located } from '../../model/locate.js';
 import { nonZeroFaults } from '../../model/scenarios.js';
 import { modelFor, type Means, type ModelOrPath, type Observer } from '../../parallel/means.js';
 import { SampleThreads } from '../../parallel/threads/sample-threads.js';
-import { Limits, type LimitOptions } from '../../search/limits.js';
+import { Limits, unlessExhausted, type LimitOptions } from '../../search/limits.js';
 import { checkShape } from '../../../support/shape.js';
 import { Batches } from './batches.js';
 import { explained, traceOf } from './conclude.js';
@@ -87,5 +88,7 @@ export function sampleWith(given: ModelOrPath, options: SampleOptions, hooks: Sa
       ...tally.summary(),
       counterexample,
     };
+  }).catch((thrown: unknown) => {
+    throw new LimitReached(`The search stopped: ${unlessExhausted(thrown).message}.`);
   });
 }
