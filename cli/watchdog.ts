@@ -37,6 +37,8 @@ interface Job {
   /** In seconds of the process's uptime, as are all times here. */
   deadline: number;
   isLoading: boolean;
+  /** The last look found loading busy outside the model's code. */
+  isCompiling?: boolean;
 }
 
 /** What the looks have found since the event loop last ran. */
@@ -58,6 +60,8 @@ const LATE_STALL_SECONDS = 0.3;
 /** How long loading may go on after the time limit, and anything after a signal. */
 const LOADING_GRACE_SECONDS = 5;
 const SIGNAL_GRACE_SECONDS = 2;
+/** Compiling is not the model's doing, and on a busy machine it is slow. */
+const COMPILING_GRACE_SECONDS = 20;
 /** These lie beyond the search's own limits, so that a search which can stop itself does. */
 const SPARE_SECONDS = 2;
 const SPARE_BYTES = 64 * MEGABYTE;
@@ -112,6 +116,9 @@ export class Watchdog {
   private beat(): void {
     if (this.block?.hasWarned) this.job?.interruption?.listen();
     this.block = undefined;
+    // The model's own grace starts once it is compiled.
+    if (this.job?.isCompiling)
+      Object.assign(this.job, { isCompiling: false, deadline: Math.max(this.job.deadline, process.uptime()) });
     // A model's file may wait for ever, as well as loop.
     const reason = this.job?.isLoading ? this.overrun(this.job) : undefined;
     if (reason) this.giveUp(reason, 'The model has not finished loading.');
@@ -129,6 +136,7 @@ export class Watchdog {
     const now = process.uptime();
     const block = (this.block ??= { since: now, bytes: process.memoryUsage.rss() });
     const place = userFrame(new Error());
+    if (job.isLoading) job.isCompiling = place === undefined;
     if (block.call !== pulse.calls[0]) [block.call, block.inModelSince] = [pulse.calls[0], undefined];
     block.inModelSince = place === undefined ? undefined : (block.inModelSince ?? now);
     const reason = this.overflow(job, block) ?? (now - block.since >= 1 ? this.overrun(job) : undefined);
@@ -144,11 +152,12 @@ export class Watchdog {
     print(printable(stallWarning(place) + (offersExit ? ' Ctrl-C now ends the process at once.' : '')), process.stderr);
   }
 
-  private overrun({ limits, interruption, deadline, isLoading }: Job): string | undefined {
+  private overrun({ limits, interruption, deadline, isLoading, isCompiling }: Job): string | undefined {
     const now = process.uptime();
     if (now > (interruption?.since ?? Infinity) + SIGNAL_GRACE_SECONDS) return 'it was interrupted';
+    const loadingGrace = isCompiling ? COMPILING_GRACE_SECONDS : LOADING_GRACE_SECONDS;
     // A violation is replayed once to confirm it, and once to write it up.
-    const grace = isLoading ? LOADING_GRACE_SECONDS : 2 * limits.secondsToConclude + SPARE_SECONDS;
+    const grace = isLoading ? loadingGrace : 2 * limits.secondsToConclude + SPARE_SECONDS;
     return now > deadline + grace ? limits.timeLimit : undefined;
   }
 

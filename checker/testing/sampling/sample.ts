@@ -50,7 +50,7 @@ export function sample(model: ModelOrPath, options: SampleOptions = {}): Promise
 }
 
 export function sampleWith(given: ModelOrPath, options: SampleOptions, hooks: SampleHooks): Promise<SampleResult> {
-  return located(async () => {
+  return located(async (): Promise<SampleResult> => {
     checkShape('the options', options, OPTIONS);
     const { signal, maxSeconds, maxMemory, workers = 1, runs = DEFAULT_RUNS, ...runOptions } = options;
     const { model, origin } = await modelFor(given, options);
