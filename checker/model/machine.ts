@@ -13,6 +13,7 @@ import {
   violated,
   type Assumption,
   type Check,
+  type FairnessClass,
   type Probe,
   type Step,
   type System,
@@ -99,25 +100,46 @@ export function compileMachine(machine: Machine, isChecked: (property: string) =
 }
 
 function stepsOf(machine: Machine, values: Interner, from: unknown, like: unknown): Step[] {
-  return attempt('"next"', machine.next, () => {
+  const steps: Step[] = [];
+  forEachMove(machine, from, (name, state) => {
+    const fairness = fairnessOf(machine, classesOf(machine, name, from));
+    const edits = [{ slot: 0, value: values.part(state, 'state', like) }];
+    steps.push({ name, edits, optional: false, fairness, events: [], source: machine.next });
+  });
+  return steps;
+}
+
+/** Calls `next`. What `visit` throws counts as its fault too. */
+export function forEachMove(machine: Machine, from: unknown, visit: (action: string, state: unknown) => void): void {
+  attempt('"next"', machine.next, () => {
     const moves: unknown = machine.next(from);
-    const list =
-      typeof moves === 'object' && moves !== null && Symbol.iterator in moves
-        ? [...(moves as Iterable<unknown>)]
-        : undefined;
-    if (!list) throw new InputError(`it must return an array of { action, state }, but it returned ${kindOf(moves)}.`);
-    return list.map((move): Step => {
+    if (typeof moves !== 'object' || moves === null || !(Symbol.iterator in moves))
+      throw new InputError(`it must return an array of { action, state }, but it returned ${kindOf(moves)}.`);
+    const list: unknown[] = Array.isArray(moves) ? moves : [...(moves as Iterable<unknown>)];
+    for (let index = 0; index < list.length; index++) {
+      const move = list[index];
       if (!isMove(move))
         throw new InputError('each successor must be { action, state }, with a string for the action.');
-      const fairness = (machine.fairness ?? []).flatMap(({ steps, strong = false }, index) =>
-        attempt('"fairness"', steps, () => expectBoolean(steps(move.action, from)))
-          ? [{ name: String(index), strong }]
-          : [],
-      );
-      const edits = [{ slot: 0, value: values.part(move.state, 'state', like) }];
-      return { name: move.action, edits, optional: false, fairness, events: [], source: machine.next };
-    });
+      visit(move.action, move.state);
+    }
   });
+}
+
+const NO_CLASSES: readonly number[] = [];
+
+/** The places in `fairness` of the classes that a step belongs to. */
+export function classesOf({ fairness }: Machine, action: string, from: unknown): readonly number[] {
+  if (!fairness) return NO_CLASSES;
+  const classes: number[] = [];
+  for (let index = 0; index < fairness.length; index++) {
+    const { steps } = fairness[index];
+    if (attempt('"fairness"', steps, () => expectBoolean(steps(action, from)))) classes.push(index);
+  }
+  return classes;
+}
+
+export function fairnessOf({ fairness = [] }: Machine, classes: readonly number[]): FairnessClass[] {
+  return classes.map((index) => ({ name: String(index), strong: fairness[index].strong ?? false }));
 }
 
 function isMove(move: unknown): move is { action: string; state: unknown } {

@@ -1,23 +1,15 @@
-// The search that puts nothing off and skips nothing. It finds shortest runs, keeps the graph for liveness, and is the
-// only search of a machine. States are numbered in the order found, so the store is also the queue.
+// The search of a protocol that puts nothing off and skips nothing. It finds shortest runs, and keeps the graph for
+// liveness. States are numbered in the order found, so the store is also the queue.
 
 import { Enabled } from './enabled.js';
 import { Graph } from './graph.js';
 import { MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
-import { FairCycles } from './liveness.js';
+import { FairCycles, pathOfLasso } from './liveness.js';
 import { outcomeOf, type Outcome, type Path } from './outcome.js';
 import { copyKey, hashKey } from './store/packing.js';
 import type { StateChecks } from './state-checks.js';
 import { StateStore } from './store/state-store.js';
-import {
-  EDIT_COUNT,
-  FAILS,
-  FAIRNESS,
-  fairnessKey,
-  STEP_COUNT,
-  STEP_HEADER,
-  type StepCache,
-} from './cache/step-cache.js';
+import { EDIT_COUNT, FAILS, FAIRNESS, STEP_COUNT, STEP_HEADER, type StepCache } from './cache/step-cache.js';
 import { IntList, withRoom } from './tables.js';
 
 export class BreadthFirst {
@@ -35,7 +27,7 @@ export class BreadthFirst {
   private next = 0;
   private initialCount = 0;
   /** A run may end short of a liveness goal, so the absence of cycles does not settle it. */
-  private endsShortOfGoal: boolean;
+  private endsShortOfGoal = false;
 
   constructor(
     private readonly cache: StepCache,
@@ -47,8 +39,6 @@ export class BreadthFirst {
     this.enabled = new Enabled(cache);
     this.graph = checks.liveness.length > 0 ? new Graph() : undefined;
     this.store = new StateStore(limits.reserve);
-    // A machine may stand still anywhere.
-    this.endsShortOfGoal = cache.system.nodes.length === 0;
   }
 
   get states(): number {
@@ -156,10 +146,9 @@ export class BreadthFirst {
     graph.starts.push(graph.targets.length);
     // Every run is then finite, and each meets every goal where it ends.
     if (!this.endsShortOfGoal && !graph.hasCycle()) return { status: 'holds' };
-    this.limits.reserve(graph.size * 48);
-    const cycles = new FairCycles(graph, this.cache.fairness);
+    const { fairness, slots } = this.cache;
+    const cycles = new FairCycles(graph, fairness, this.limits);
     const at = (index: number, test: (state: Int32Array) => number): boolean => {
-      this.limits.enforce();
       // An error in the test is reported with the run to this state.
       this.next = index;
       return test(this.load(index)) !== 0;
@@ -170,13 +159,10 @@ export class BreadthFirst {
         (index) => !at(index, unmet),
       );
       if (!lasso) continue;
-      const stem = this.pathTo(lasso.states[0]).states.slice(0, -1);
-      const states = [...stem, ...lasso.states.map((index) => this.cache.slots.decode(this.load(index)))];
-      const fairness = [
-        ...stem.map(() => undefined),
-        ...lasso.labels.map((label) => fairnessKey(this.cache.fairness[label])),
-      ];
-      return { status: 'violated', property, path: { states, fairness, loop: stem.length + lasso.loop } };
+      const path = pathOfLasso(lasso, this.pathTo(lasso.states[0]), fairness, (index) =>
+        slots.decode(this.load(index)),
+      );
+      return { status: 'violated', property, path };
     }
     return { status: 'holds' };
   }

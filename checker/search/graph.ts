@@ -36,49 +36,52 @@ export class Graph {
   }
 }
 
+/** The component is the part of `states` from `start` up to `end`, and lasts only for the call. */
+export type ComponentVisitor = (states: Int32Array, start: number, end: number) => void;
+
 /** Tarjan's strongly connected components, with its own stack, of any subgraph. */
 export class Components {
   private readonly order: Int32Array;
   private readonly low: Int32Array;
   private readonly nextEdge: Int32Array;
+  private readonly open: Int32Array;
+  private readonly path: Int32Array;
 
   constructor(private readonly graph: Graph) {
     this.order = new Int32Array(graph.size).fill(-1);
     this.low = new Int32Array(graph.size);
     this.nextEdge = new Int32Array(graph.size);
+    this.open = new Int32Array(graph.size);
+    this.path = new Int32Array(graph.size);
   }
 
   /** `order` is 0 for a state still to visit, and -1 for one that is outside the subgraph or already placed. */
-  *of(states: Iterable<number>): Generator<number[]> {
-    const { order, low, nextEdge } = this;
+  forEach(states: Int32Array, visit: ComponentVisitor): void {
+    const { order, low, nextEdge, open, path } = this;
     const [starts, targets] = [this.graph.starts.items, this.graph.targets.items];
-    const open: number[] = [];
-    const path: number[] = [];
-    let count = 0;
+    let [count, opened, depth] = [0, 0, 0];
     const enter = (state: number): void => {
       order[state] = low[state] = ++count;
       nextEdge[state] = starts[state];
-      open.push(state);
-      path.push(state);
+      open[opened++] = path[depth++] = state;
     };
     for (const state of states) order[state] = 0;
     for (const root of states) {
       if (order[root] === 0) enter(root);
-      while (path.length > 0) {
-        const state = path[path.length - 1];
+      while (depth > 0) {
+        const state = path[depth - 1];
         if (nextEdge[state] < starts[state + 1]) {
           const target = targets[nextEdge[state]++];
           if (order[target] === 0) enter(target);
           else if (order[target] > 0) low[state] = Math.min(low[state], order[target]);
           continue;
         }
-        path.pop();
-        const parent = path.at(-1);
-        if (parent !== undefined) low[parent] = Math.min(low[parent], low[state]);
+        if (--depth > 0) low[path[depth - 1]] = Math.min(low[path[depth - 1]], low[state]);
         if (low[state] !== order[state]) continue;
-        const component = open.splice(open.lastIndexOf(state));
-        for (const member of component) order[member] = -1;
-        yield component;
+        const end = opened;
+        do order[open[--opened]] = -1;
+        while (open[opened] !== state);
+        visit(open, opened, end);
       }
     }
   }

@@ -3,7 +3,11 @@
 // step does.
 
 import type { FairnessClass } from '../model/system.js';
-import { Components, type Graph } from './graph.js';
+import { fairnessKey } from './cache/step-cache.js';
+import { Components, type ComponentVisitor, type Graph } from './graph.js';
+import type { Limits } from './limits.js';
+import type { Path } from './outcome.js';
+import { IntList } from './tables.js';
 
 /** A walk: `labels[i]` is the fairness label of the edge from `states[i]` to `states[i + 1]`. */
 interface Walk {
@@ -16,15 +20,41 @@ export interface Lasso extends Walk {
   loop: number;
 }
 
+/** What the search for a lasso needs beside the graph. */
+const BYTES_PER_STATE = 48;
+const STATES_BETWEEN_CHECKS = 64;
+
+/** The whole run, given the one to the lasso's first state. */
+export function pathOfLasso(
+  lasso: Lasso,
+  toTrigger: Path,
+  classes: FairnessClass[][],
+  stateOf: (number: number) => unknown[],
+): Path {
+  const stem = toTrigger.states.slice(0, -1);
+  return {
+    states: [...stem, ...lasso.states.map(stateOf)],
+    fairness: [...stem.map(() => undefined), ...lasso.labels.map((label) => fairnessKey(classes[label]))],
+    loop: stem.length + lasso.loop,
+  };
+}
+
 export class FairCycles {
   /** The numbers of the classes of each label. */
   private readonly classes: number[][];
   private readonly strong: boolean[] = [];
+  /** By state: the last component that it was seen in. */
+  private readonly homes: Int32Array;
+  private home = 0;
+  private work = 0;
 
   constructor(
     private readonly graph: Graph,
     fairness: FairnessClass[][],
+    private readonly limits: Limits,
   ) {
+    limits.reserve(graph.size * BYTES_PER_STATE);
+    this.homes = new Int32Array(graph.size);
     const numbers = new Map<string, number>();
     this.classes = fairness.map((classes) =>
       classes.map(({ name, strong }) => {
@@ -36,35 +66,45 @@ export class FairCycles {
 
   find(isTrigger: (state: number) => boolean, isGoal: (state: number) => boolean): Lasso | undefined {
     const { size } = this.graph;
+    const [starts, targets] = [this.graph.starts.items, this.graph.targets.items];
     // Breadth first from the triggers, so that the nearest fair component gives a short stem.
-    const reached: number[] = [];
+    const reached = new IntList();
     const distance = new Int32Array(size).fill(-1);
     const via = new Int32Array(size).fill(-1);
     const parent = new Int32Array(size).fill(-1);
     const seen = new Uint8Array(size);
     const reach = (state: number, from: number, edge: number): void => {
-      if (seen[state]) return;
       seen[state] = 1;
+      this.keepLimits();
       if (isGoal(state)) return;
       distance[state] = from < 0 ? 0 : distance[from] + 1;
       parent[state] = from;
       via[state] = edge;
       reached.push(state);
     };
-    for (let state = 0; state < size; state++) if (isTrigger(state)) reach(state, -1, -1);
-    for (const state of reached) this.forEachEdge(state, (target, _, edge) => reach(target, state, edge));
-
-    let best: { entry: number; component: number[] } | undefined;
-    const nearer = (one: number, other: number): number => distance[one] - distance[other] || one - other;
-    for (const component of this.fairComponents(reached)) {
-      const entry = component.reduce((one, other) => (nearer(one, other) <= 0 ? one : other));
-      if (!best || nearer(entry, best.entry) < 0) best = { entry, component };
+    for (let state = 0; state < size; state++) {
+      this.keepLimits();
+      if (isTrigger(state)) reach(state, -1, -1);
     }
+    for (let next = 0; next < reached.length; next++) {
+      const state = reached.items[next];
+      for (let edge = starts[state]; edge < starts[state + 1]; edge++)
+        if (!seen[targets[edge]]) reach(targets[edge], state, edge);
+    }
+
+    let best: { entry: number; component: Int32Array } | undefined;
+    const nearer = (one: number, other: number): number => distance[one] - distance[other] || one - other;
+    this.forEachFairComponent(reached.items.subarray(0, reached.length), (states, start, end) => {
+      let entry = states[start];
+      for (let at = start + 1; at < end; at++) if (nearer(states[at], entry) < 0) entry = states[at];
+      if (!best || nearer(entry, best.entry) < 0) best = { entry, component: states.slice(start, end) };
+    });
     if (!best) return undefined;
     const stem = [best.entry];
     while (parent[stem[stem.length - 1]] >= 0) stem.push(parent[stem[stem.length - 1]]);
     stem.reverse();
-    const cycle = this.fairCycle(best.entry, new Set(best.component));
+    this.settle(best.component);
+    const cycle = this.fairCycle(best.entry);
     return {
       states: [...stem, ...cycle.states.slice(1)],
       labels: [...stem.slice(1).map((state) => this.graph.labels.items[via[state]]), ...cycle.labels],
@@ -72,75 +112,93 @@ export class FairCycles {
     };
   }
 
-  private forEachEdge(state: number, visit: (target: number, label: number, edge: number) => void): void {
+  private keepLimits(): void {
+    if (++this.work % STATES_BETWEEN_CHECKS === 0) this.limits.enforce();
+  }
+
+  /** Makes these the states whose home is `home`. */
+  private settle(component: Int32Array): void {
+    this.home++;
+    for (const state of component) this.homes[state] = this.home;
+  }
+
+  private forEachEdge(state: number, visit: (target: number, label: number) => void): void {
     const { starts, targets, labels } = this.graph;
     for (let edge = starts.items[state]; edge < starts.items[state + 1]; edge++) {
-      if (targets.items[edge] !== state) visit(targets.items[edge], labels.items[edge], edge);
+      if (targets.items[edge] !== state) visit(targets.items[edge], labels.items[edge]);
     }
   }
 
-  private enabledIn(state: number): Set<number> {
-    const enabled = new Set<number>();
-    this.forEachEdge(state, (_, label) => this.classes[label].forEach((kind) => enabled.add(kind)));
-    return enabled;
+  private enables(state: number, isWanted: (classes: number[]) => boolean): boolean {
+    const { starts, targets, labels } = this.graph;
+    for (let edge = starts.items[state]; edge < starts.items[state + 1]; edge++) {
+      if (targets.items[edge] !== state && isWanted(this.classes[labels.items[edge]])) return true;
+    }
+    return false;
   }
 
-  /** The classes that a run would be unfair to, if it visited just these states for ever and took just these classes. */
-  private neglected(states: number[], taken: Set<number>): number[] {
-    const enabledCounts = new Map<number, number>();
+  /** The classes that a run would be unfair to, if it visited just these states for ever and took just these labels. */
+  private neglected(states: Int32Array, labels: Iterable<number>): number[] {
+    const taken = new Set([...labels].flatMap((label) => this.classes[label]));
+    const enabled: number[] = [];
+    const counts = new Int32Array(this.strong.length);
+    const lastCounted = new Int32Array(this.strong.length).fill(-1);
     for (const state of states) {
-      for (const kind of this.enabledIn(state)) enabledCounts.set(kind, (enabledCounts.get(kind) ?? 0) + 1);
+      this.forEachEdge(state, (_, label) => {
+        for (const kind of this.classes[label]) {
+          if (lastCounted[kind] !== state && counts[kind]++ === 0) enabled.push(kind);
+          lastCounted[kind] = state;
+        }
+      });
     }
-    return [...enabledCounts]
-      .filter(([kind, count]) => !taken.has(kind) && (this.strong[kind] || count === states.length))
-      .map(([kind]) => kind);
+    return enabled.filter((kind) => !taken.has(kind) && (this.strong[kind] || counts[kind] === states.length));
   }
 
-  private *fairComponents(states: number[]): Generator<number[]> {
+  private forEachFairComponent(states: Int32Array, visit: ComponentVisitor): void {
     const components = new Components(this.graph);
     const pending = [states];
-    for (let part = pending.pop(); part; part = pending.pop()) {
-      for (const component of components.of(part)) {
-        const members = new Set(component);
-        const taken = new Set<number>();
-        for (const state of component) {
-          this.forEachEdge(state, (target, label) => {
-            if (members.has(target)) this.classes[label].forEach((kind) => taken.add(kind));
-          });
-        }
-        const neglected = this.neglected(component, taken);
-        if (neglected.length === 0) yield component;
-        // A fair cycle may still exist among the states in which no neglected class is enabled.
-        else if (component.length > 1) {
-          pending.push(component.filter((state) => !neglected.some((kind) => this.enabledIn(state).has(kind))));
-        }
-      }
-    }
+    const hasClass = (classes: number[]): boolean => classes.length > 0;
+    const judge: ComponentVisitor = (all, start, end) => {
+      this.keepLimits();
+      // Most components are one state, where a run can only stand still.
+      if (end === start + 1) return this.enables(all[start], hasClass) ? undefined : visit(all, start, end);
+      const component = all.subarray(start, end);
+      this.settle(component);
+      const labels = new Set<number>();
+      for (const state of component)
+        this.forEachEdge(state, (target, label) => this.homes[target] === this.home && labels.add(label));
+      const neglected = this.neglected(component, labels);
+      if (neglected.length === 0) return visit(all, start, end);
+      // A fair cycle may still exist among the states in which no neglected class is enabled.
+      const isNeglected = (classes: number[]): boolean => classes.some((kind) => neglected.includes(kind));
+      const rest = component.filter((state) => !this.enables(state, isNeglected));
+      if (rest.length > 0) pending.push(rest);
+    };
+    for (let part = pending.pop(); part; part = pending.pop()) components.forEach(part, judge);
   }
 
   /** Adds a detour for one neglected class after another, until the cycle is fair. */
-  private fairCycle(entry: number, members: Set<number>): Walk {
+  private fairCycle(entry: number): Walk {
     const cycle: Walk = { states: [entry], labels: [] };
     const extend = (arrives: (target: number, label: number) => boolean): void => {
-      const detour = this.shortestWalk(cycle.states[cycle.states.length - 1], members, arrives);
+      const detour = this.shortestWalk(cycle.states[cycle.states.length - 1], arrives);
       cycle.states = cycle.states.concat(detour.states);
       cycle.labels = cycle.labels.concat(detour.labels);
     };
     for (;;) {
-      const taken = new Set(cycle.labels.flatMap((label) => this.classes[label]));
-      const kind = this.neglected([...new Set(cycle.states)], taken).at(0);
+      const kind = this.neglected(Int32Array.from(new Set(cycle.states)), cycle.labels).at(0);
       if (kind !== undefined) {
+        const hasKind = (classes: number[]): boolean => classes.includes(kind);
         extend(
-          (target, label) =>
-            this.classes[label].includes(kind) || (!this.strong[kind] && !this.enabledIn(target).has(kind)),
+          (target, label) => hasKind(this.classes[label]) || (!this.strong[kind] && !this.enables(target, hasKind)),
         );
       } else if (cycle.states[cycle.states.length - 1] !== entry) extend((target) => target === entry);
       else return cycle;
     }
   }
 
-  /** The states after `start`, and the labels, of a shortest walk whose last edge `arrives`. */
-  private shortestWalk(start: number, members: Set<number>, arrives: (target: number, label: number) => boolean): Walk {
+  /** The states after `start`, and the labels, of a shortest walk at `home` whose last edge `arrives`. */
+  private shortestWalk(start: number, arrives: (target: number, label: number) => boolean): Walk {
     interface Hop {
       state: number;
       label: number;
@@ -150,7 +208,7 @@ export class FairCycles {
     for (const previous of hops.values()) {
       let last: Hop | undefined;
       this.forEachEdge(previous.state, (state, label) => {
-        if (!members.has(state)) return;
+        if (this.homes[state] !== this.home) return;
         if (arrives(state, label)) last ??= { state, label, previous };
         if (!hops.has(state)) hops.set(state, { state, label, previous });
       });

@@ -4,6 +4,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { requireHashHolds } from '../model/load/origin.js';
 import { instantiateAt } from '../model/instance.js';
+import type { Machine } from '../model/machine.js';
+import { isMachine } from '../model/model.js';
 import type { Scenario } from '../model/scenarios.js';
 import { impure } from '../model/repetition.js';
 import type { Setup } from '../model/setup.js';
@@ -13,6 +15,8 @@ import { emptyCoverage } from './coverage.js';
 import { DepthFirst, type DepthFirstOutcome } from './depth-first.js';
 import { heapShare } from './heap.js';
 import { CutOff, Exhausted, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
+import { MachineSearch } from './machine/machine-search.js';
+import { helpWithMachine } from './machine/member.js';
 import { outcomeOf, type Outcome } from './outcome.js';
 import { LookAhead, type Reduction } from './reduction/reduction.js';
 import { isAbandoned, SharingFailed } from './store/shared-memory.js';
@@ -67,7 +71,7 @@ const FULL_GRAPH_NOTES = {
 export class Searcher {
   readonly coverage = emptyCoverage();
   /** The search under way, or the last one. */
-  current: DepthFirst | BreadthFirst | undefined;
+  current: DepthFirst | BreadthFirst | MachineSearch | undefined;
   /** Called at each pause. */
   onPause: (() => void) | undefined;
   idleHelpers: IdleHelpers | undefined;
@@ -106,7 +110,7 @@ export class Searcher {
     const engine = this.engineFor(scenario);
     const { system } = engine.cache;
     const earlyFrom = Math.min(STATES_BEFORE_EARLY_CHECKS, limits.maxStates / 4);
-    if (system.nodes.length === 0) return this.breadthFirst(engine, scenario, limits, statesBefore, earlyFrom);
+    if (isMachine(this.setup.model)) return this.machine(this.setup.model, system, limits, statesBefore);
     const notes: string[] = [];
     for (let symmetric = this.method.reduction, helpers = this.idleHelpers; ;) {
       const { outcome, ...tally } = await this.depthFirst(scenario, limits, statesBefore, symmetric, helpers);
@@ -132,12 +136,19 @@ export class Searcher {
 
   /** Judges every state, and every prefix of a history, so that a violation is found at its least depth. */
   shortest(scenario: Scenario, limits: Limits): Promise<ScenarioResult> {
+    if (isMachine(this.setup.model)) return this.search(scenario, limits);
     return this.breadthFirst(this.wholeEngineFor(scenario), scenario, limits, 0, 0);
   }
 
   /** Helps another thread with its scenario. */
-  async help({ scenario, symmetric, threads, memory }: Invitation, limits: Limits): Promise<Help> {
+  async help(invitation: Invitation, limits: Limits): Promise<Help> {
     const failed = { holds: false, states: 0, visited: 0, transitions: 0, reduced: false, coverage: this.coverage };
+    if ('tuples' in invitation) {
+      const { system } = this.engineFor({ placement: {}, program: undefined }).cache;
+      await this.drive(helpWithMachine(this.setup.model as Machine, system, invitation, this.method.slice), limits);
+      return { ...failed, holds: true };
+    }
+    const { scenario, symmetric, threads, memory } = invitation;
     try {
       const engine = this.newEngine(scenario, this.method.reduction, new SharedNumbering(memory));
       const [initial] = initialStates(engine, scenario);
@@ -181,6 +192,22 @@ export class Searcher {
       throw thrown;
     } finally {
       shared?.close();
+    }
+  }
+
+  private async machine(
+    machine: Machine,
+    system: System,
+    limits: Limits,
+    statesBefore: number,
+  ): Promise<ScenarioResult> {
+    const search = (this.current = new MachineSearch(machine, system, this.coverage, limits, this.method.slice));
+    try {
+      const outcome = await this.drive(search.run(statesBefore), limits, () => search.invite(this.idleHelpers));
+      const { progress: states, transitions } = search;
+      return { ...emptyTally(), states, visited: states, transitions, outcome, system, thorough: true };
+    } finally {
+      search.dismissHelpers();
     }
   }
 

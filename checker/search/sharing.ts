@@ -5,12 +5,15 @@ import type { Scenario } from '../model/scenarios.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { DepthFirst } from './depth-first.js';
 import type { Limits } from './limits.js';
+import type { MachineInvitation } from './machine/team.js';
 import { abandon, allocate, SharingFailed, type SharedMemory } from './store/shared-memory.js';
 import { SharedNumbering } from './store/shared-numbering.js';
 import { SharedStore } from './store/shared-store.js';
 import type { StepCache } from './cache/step-cache.js';
 
-export interface Invitation {
+export type Invitation = ProtocolInvitation | MachineInvitation;
+
+interface ProtocolInvitation {
   scenario: Scenario;
   symmetric: boolean;
   threads: number;
@@ -37,7 +40,7 @@ export interface IdleHelpers {
 }
 
 export class SharedSearch {
-  private invitation: Invitation | undefined;
+  private invitation: ProtocolInvitation | undefined;
   private readonly helps: Promise<Help | undefined>[] = [];
   private hasLostHelper = false;
 
@@ -46,7 +49,7 @@ export class SharedSearch {
     private readonly search: DepthFirst,
     private readonly cache: StepCache,
     private readonly limits: Limits,
-    private readonly subject: Pick<Invitation, 'scenario' | 'symmetric'>,
+    private readonly subject: Pick<ProtocolInvitation, 'scenario' | 'symmetric'>,
   ) {}
 
   /** Called at each pause of the search. */
@@ -79,7 +82,7 @@ export class SharedSearch {
     this.cache.slots.numbering = undefined;
   }
 
-  private share(): Invitation {
+  private share(): ProtocolInvitation {
     const { slots, system } = this.cache;
     const { threads } = this.idle;
     const memory = allocate(system.slots.length, this.limits.maxBytes);

@@ -32,14 +32,23 @@ function isBuiltIn(prototype: unknown, name: string): boolean {
 
 const getterOf = (Object.prototype as { __lookupGetter__(key: string): unknown }).__lookupGetter__;
 
+export function hasGetter(record: object, key: string): boolean {
+  return getterOf.call(record, key) !== undefined;
+}
+
+/** Whether the record has other keys than the `listed` ones, which a loop over it finds. */
+export function hidesKeys(record: object, listed: number): boolean {
+  return Object.getOwnPropertyNames(record).length !== listed || Object.getOwnPropertySymbols(record).length > 0;
+}
+
 /** A quick test of one object for what `dataProblem` would explain. */
 export function hasStrayKeys(value: object, kind: number): boolean {
-  if (Object.getOwnPropertySymbols(value).length > 0) return true;
   if (kind === RECORD) {
     const keys = Object.keys(value);
-    for (let index = 0; index < keys.length; index++) if (getterOf.call(value, keys[index])) return true;
-    return Object.getOwnPropertyNames(value).length !== keys.length;
+    for (let index = 0; index < keys.length; index++) if (hasGetter(value, keys[index])) return true;
+    return hidesKeys(value, keys.length);
   }
+  if (Object.getOwnPropertySymbols(value).length > 0) return true;
   if (kind !== ARRAY) return Object.keys(value).length > 0;
   const items = value as unknown[];
   let present = 0;

@@ -2,7 +2,7 @@
 // name. Parts that are known already are not visited again, which keeps a cache miss cheap.
 
 import { dataProblem, hasStrayKeys, kindOfData, MAX_DEPTH, notData } from './data.js';
-import { ARRAY, Entry, entryOf, GAP, hashOfPart, isEntry, MAP, partOf, RECORD, SET, thaw, valueOf } from './entry.js';
+import { ARRAY, Entry, entryOf, GAP, hashOfPart, isEntry, MAP, partOf, RECORD, SET, valueOf } from './entry.js';
 import type { Part } from './entry.js';
 import { checkLength, mix } from './hash.js';
 import { compareParts } from './order.js';
@@ -69,9 +69,11 @@ export class Interner {
     return this.visitMap(value as Map<unknown, unknown>, depth + 1);
   }
 
-  /** Takes over another interner's value. */
-  private adopt(entry: Entry): Part {
-    return this.visit(thaw(entry), undefined, 0);
+  /** Takes over an entry that was made elsewhere. Its members are in order already. */
+  private adopt({ kind, parts, shape }: Entry): Entry {
+    const own = parts.map((part) => (!isEntry(part) || this.owns(part) ? part : this.adopt(part)));
+    const spelling = shape?.keys.reduce((start, key) => start.followedBy(key), this.spellings);
+    return this.intern(kind, own, spelling?.resolve(this.spellings));
   }
 
   private visitArray(value: unknown[], guide: Entry | undefined, depth: number): Entry {
