@@ -17,7 +17,7 @@ export interface TupleMemory {
 }
 
 const KIND_BITS = 3;
-const FIRST_WORDS = 1024;
+const FIRST_WORDS = 256;
 /** So that no sum of two places overflows. */
 const MOST_WORDS = 2 ** 31 - 2 ** 28;
 const LONGEST_TABLE = 2 ** 30;
