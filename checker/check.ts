@@ -130,15 +130,8 @@ async function checkSetup(setup: Setup, options: CheckOptions, hooks: CheckHooks
   let swept = await sweep(searcher, scenarios, limits, { helpers, ledger: hooks.ledger?.(setup, method), onProgress });
   const { coverage } = searcher;
 
-  const notes = [
-    ...new Set(
-      instances.flatMap(({ system }) =>
-        reduction && system.irreducible ? [`No reduction: ${system.irreducible}.`] : [],
-      ),
-    ),
-  ];
-  notes.push(...swept.totals.notes);
-  const unseen = unmetOf(instances, coverage, ['sometimes']);
+  const notes = [...swept.totals.notes];
+  const unseen = unmetOf(instances, coverage, ['sometimes', 'sometimes-at-end']);
   if (!swept.stop && swept.totals.reduced && unseen.length > 0) {
     // The reduction may have skipped the only states in which they are true.
     notes.push(`Searched again without reduction, to look for: ${unseen.join(', ')}.`);

@@ -11,6 +11,7 @@ import { compileProtocol } from './protocol/compile.js';
 import { Layout } from './protocol/layout.js';
 import { validateProtocol } from './protocol/validate.js';
 import type { Programs } from './protocol/workload.js';
+import type { Liberties } from './reducible.js';
 import { paramsForBuild, type Setup } from './setup.js';
 import { listOfItems, refuseExtra } from './slips.js';
 import type { System } from './system.js';
@@ -30,8 +31,7 @@ export interface Instance {
 /** Picks an answer to a placement question. `distinct` are those of the options that differ by more than renaming. */
 export type Answer = (question: string, options: readonly Scalar[], distinct: readonly Scalar[]) => Scalar;
 
-/** With `summarises`, histories keep only what the properties need. That is enough for a verdict, but not for a trace. */
-export function instantiate(setup: Setup, answer: Answer, summarises = false): Instance {
+export function instantiate(setup: Setup, answer: Answer, liberties: Liberties = {}): Instance {
   const { model, properties } = setup;
   const isChecked = (property: string): boolean => properties?.includes(property) ?? true;
   if (isMachine(model)) return { placement: {}, system: compileMachine(model, isChecked), alike: [] };
@@ -65,7 +65,7 @@ export function instantiate(setup: Setup, answer: Answer, summarises = false): I
   return attempt('"build"', build, () => {
     const protocol = build(paramsForBuild(setup), { faults: Object.freeze({ ...setup.faults }), place });
     validateProtocol(protocol);
-    const layout = new Layout(protocol, setup.faults, isChecked, summarises);
+    const layout = new Layout(protocol, setup.faults, isChecked, liberties);
     const system = compileProtocol(layout);
     isBuilt = true;
     return { placement, system, layout, programs: layout.programs, alike };
@@ -80,11 +80,11 @@ function answerFor(option: unknown, index: number): Scalar {
   return `option ${index + 1}${dataProblem(option, '') ? '' : `: ${show(encode(option))}`}`;
 }
 
-export function instantiateAt(setup: Setup, placement: Params, summarises = false): Instance {
+export function instantiateAt(setup: Setup, placement: Params, liberties?: Liberties): Instance {
   const answer: Answer = (question, options) => {
     if (!Object.hasOwn(placement, question)) throw new InputError(`the placement does not answer "${question}".`);
     if (options.includes(placement[question])) return placement[question];
     throw unknownName(`answer to "${question}":`, String(placement[question]), options.map(String));
   };
-  return instantiate(setup, answer, summarises);
+  return instantiate(setup, answer, liberties);
 }

@@ -7,6 +7,7 @@
 import type { Json } from '../../support/json-value.js';
 import type { Judgement } from '../../properties/verdict.js';
 import type { UserFunction } from './errors.js';
+import type { Mail, Names } from './reducible.js';
 import type { StepEvent } from './step-event.js';
 import type { Interner } from './values/interner.js';
 
@@ -45,6 +46,8 @@ export interface Reader {
 export interface Operation {
   /** A push commutes with a take, and a count with a count. A write commutes with nothing. */
   access: 'write' | 'push' | 'take' | 'count';
+  /** Several of them give the same result in any order. */
+  isOrderless?: boolean;
   apply(value: never, argument: never): unknown;
 }
 
@@ -70,6 +73,8 @@ export interface Step {
   optional: boolean;
   /** It must happen, but may take so long that idle steps come first. */
   slow?: boolean;
+  /** No real run has it. See `Liberties`. */
+  isImagined?: boolean;
   fairness: FairnessClass[];
   events: StepEvent[];
   /** The rule or crash point that the step exercises. */
@@ -87,6 +92,8 @@ export interface Step {
 
 export interface Group {
   owner: number;
+  /** The nodes that tell it from the other groups of its kind. */
+  about?: readonly string[];
   /** A link. While it is blank the group has no steps. */
   trigger?: number;
   /** Runs only when no other group has a step that must happen, changes something and is not slow. */
@@ -94,9 +101,17 @@ export interface Group {
   steps(reader: Reader): Step[];
 }
 
+/** A part of a state. With no lens, it is the whole slot. */
+export interface Watched {
+  slot: number;
+  lens?: Lens;
+}
+
 export interface Probe<Result> {
   /** It reads so little that its answers are worth remembering. */
   cached: boolean;
+  /** Where it holds, the answer depends on this alone, whatever else it reads. */
+  key?: readonly Watched[];
   evaluate(reader: Reader): Result;
 }
 
@@ -122,17 +137,6 @@ export type Check = {
       }
   );
 
-/** A symmetry of a system: it moves each slot's value to another slot, and renames what is in it. */
-export interface Renaming {
-  targets: number[];
-  /** It exchanges just two names. */
-  isSwap: boolean;
-  rename(target: number, value: unknown): unknown;
-}
-
-/** With the identity, which is left out, they form a group. */
-export type Renamings = () => Renaming[];
-
 /** Something that a verdict takes for granted. */
 export interface Assumption {
   about: 'links' | 'crashes' | 'messages' | 'storage' | 'partitions' | 'timeouts' | 'symmetry' | 'oracles' | 'fairness';
@@ -151,12 +155,13 @@ export interface System {
   /** Empty for a machine. A machine meets each state once, so nothing is cached, and no step of it is forced to run. */
   nodes: string[];
   /** All that the `always` checks see, beyond what only grows. A step that changes it is visible. */
-  watched: { slot: number; lens: Lens }[];
-  /** Why the reduction would be unsound, if it would. */
-  irreducible?: string;
-  /** Its histories lack what no property needs. */
+  watched: Watched[];
+  /** The liberties that it has taken: its histories lack something; it has imagined steps; an invariant may outgrow it. */
   isSummarised?: boolean;
-  renamings?: Renamings;
+  imagines?: boolean;
+  isSighted?: boolean;
+  names?: Names;
+  mail?: Mail;
   /** The means beyond messages that its steps have used so far. */
   oracles: ReadonlySet<string>;
   assumptions(): Assumption[];

@@ -3,22 +3,30 @@
 
 import { Enabled } from './enabled.js';
 import { MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
-import { outcomeOf, type Outcome } from './outcome.js';
+import { outcomeOf, type Outcome, type Path } from './outcome.js';
 import { copyKey } from './store/packing.js';
 import { RecentKeys } from './store/recent-keys.js';
+import type { Dropping } from './reduction/dead/dropping.js';
 import type { Reduction } from './reduction/reduction.js';
 import { SleepSets } from './reduction/sleep-sets.js';
 import type { StateChecks } from './state-checks.js';
 import { StateStore } from './store/state-store.js';
-import { FAILS, type StepCache } from './cache/step-cache.js';
+import { FAILS, IMAGINED, type StepCache } from './cache/step-cache.js';
 import { pushSuccessors } from './successors.js';
+import { rekeySuccessors } from './rekeying.js';
+import type { Culprit } from './reduction/symmetry-audit.js';
 import type { Symmetry } from './reduction/symmetry.js';
-import { CHOSEN, SUCCESSORS, Trail, WORK } from './trail.js';
+import { CHOSEN, EPOCH, SUCCESSORS, Trail, WORK } from './trail.js';
 
 export interface Technique {
   /** With one, the search also has sleep sets, and stores only the states that are worth it. */
   reduction?: Reduction;
   symmetry?: Symmetry;
+  /** With no audit the search may miss runs. It is then only good for finding one. */
+  isAudited?: boolean;
+  dropping?: Dropping;
+  /** The search ends, as if the scenario held, once this is true. */
+  until?: () => boolean;
   fingerprints?: boolean;
   /** Seeds a random order of successors. */
   shuffle?: number;
@@ -30,7 +38,9 @@ export type DepthFirstOutcome =
   | Outcome
   /** Only a breadth-first search of the whole graph can settle the scenario. */
   | { status: 'needs-full-graph'; why: 'liveness' | 'depth' }
-  | { status: 'asymmetric'; culprit: string };
+  | { status: 'asymmetric'; culprit: Culprit }
+  /** A reduction has assumed something false, and knows better now. */
+  | { status: 'again' };
 
 /** A reduced search stores a state if coming back to it would cost so many visits. So that bounds the cost of forgetting. */
 const WORTH_STORING = 8;
@@ -38,6 +48,8 @@ const WORTH_STORING = 8;
 const SLICE = 512;
 /** A run this long is probably endless, and would hide all else. Cycles make finite graphs deep too. */
 const MAX_DEPTH = { acyclic: 2000, cyclic: 200_000 };
+
+const AGAIN = { status: 'again' } as const;
 
 export class DepthFirst {
   store: StateStore;
@@ -51,9 +63,15 @@ export class DepthFirst {
   private readonly trail: Trail;
   private readonly reduction: Reduction | undefined;
   private readonly symmetry: Symmetry | undefined;
+  private readonly isAudited: boolean;
+  private readonly dropping: Dropping | undefined;
+  private readonly until: (() => boolean) | undefined;
+  private hasDropped = false;
   private sleep: SleepSets | undefined;
   /** Finished states that were not stored. Runs that merge mostly do so soon after each other. */
   private recent: RecentKeys | undefined;
+  /** The top frame's key is that of its state with more or fewer dead messages. */
+  private isKeyStale = false;
   /** The top frame's successors are yet to be listed. */
   private unlisted = false;
   /** The store lacked all of them a moment ago. */
@@ -67,13 +85,16 @@ export class DepthFirst {
     private readonly cache: StepCache,
     private readonly checks: StateChecks,
     private readonly limits: Limits,
-    { reduction, symmetry, fingerprints = false, shuffle = 0, slice }: Technique,
+    { reduction, symmetry, isAudited = true, dropping, until, fingerprints = false, shuffle = 0, slice }: Technique,
   ) {
     this.reduction = reduction;
     this.sleep = reduction && new SleepSets(cache);
     this.symmetry = symmetry;
+    this.isAudited = isAudited;
+    this.dropping = dropping;
+    this.until = until;
     this.shuffle = shuffle;
-    this.slice = slice ?? SLICE;
+    this.slice = slice ?? (dropping?.isEager ? 1 : SLICE);
     this.milliseconds = slice === undefined ? MILLISECONDS_BETWEEN_PAUSES : 0;
     this.reduced = symmetry !== undefined;
     this.store = new StateStore(limits.reserve);
@@ -91,18 +112,29 @@ export class DepthFirst {
     return this.store.total + this.trail.depth;
   }
 
+  /** Whether what it has found may be in no real run. */
+  get isImagined(): boolean {
+    const { flags } = this.enabled;
+    return this.trail.isImagined || ((flags & FAILS) !== 0 && (flags & IMAGINED) !== 0);
+  }
+
   *run(initial: Int32Array, statesBefore: number): Generator<void, DepthFirstOutcome> {
-    const { trail, limits, cache } = this;
+    const { trail, limits, dropping } = this;
     try {
       trail.state.set(initial);
-      trail.start(this.symmetry?.representative(initial) ?? initial);
+      trail.start(this.symmetry?.keyOf(initial));
       limits.enforce();
+      this.hasDropped = dropping?.isOn ?? false;
       for (let pause = performance.now() + this.milliseconds; trail.top > 0;) {
+        const { visited } = this;
         const outcome = this.takeSlice(
           Math.min(this.slice, limits.maxStates - statesBefore - this.store.size + 1),
           pause,
         );
         if (outcome) return outcome;
+        if (this.until?.()) return { status: 'holds' };
+        if (dropping && !(trail.top === 0 ? dropping.verify() : dropping.review(this.visited - visited))) return AGAIN;
+        this.hasDropped ||= dropping?.isOn ?? false;
         limits.enforceStates(statesBefore + this.store.size);
         if (trail.top === 0 || performance.now() < pause) continue;
         yield;
@@ -111,7 +143,7 @@ export class DepthFirst {
       }
       return { status: 'holds' };
     } catch (thrown) {
-      return outcomeOf(thrown, () => ({ states: trail.depth > 0 ? trail.run() : [cache.slots.decode(initial)] }));
+      return outcomeOf(thrown, () => this.path());
     }
   }
 
@@ -153,13 +185,40 @@ export class DepthFirst {
         else {
           if (this.store.hasMetCycle) this.sleep = undefined;
           this.sleep?.enter(trail);
+          const listedIn = trail.get(EPOCH);
           trail.enter();
+          if (this.hasDropped) this.settle(listedIn);
           trail.set(CHOSEN, -1);
           this.unlisted = true;
         }
       }
     }
     return undefined;
+  }
+
+  private settle(listedIn: number): void {
+    const { trail, dropping, sleep } = this;
+    const { mark } = trail;
+    if (dropping?.isOn) {
+      const { dead } = dropping;
+      const { drops } = dead;
+      dead.settle(trail, mark);
+      this.reduced ||= dead.drops > drops;
+      if (dead.drops > drops)
+        for (let at = mark; at < trail.undoLength; at += 2) sleep?.wake(trail.undo[at], trail.depth);
+    }
+    this.isKeyStale = listedIn !== dropping?.epoch;
+  }
+
+  /** The run to the top frame's state, with each dead message delivered. Those of the last step may be left out. */
+  private path(isSettled = true): Path {
+    const { coverage, system } = this.cache;
+    const frames = this.trail.run();
+    const states = frames.flatMap(({ reached, settled }, index) => {
+      const isWanted = this.hasDropped && (isSettled || index < frames.length - 1);
+      return [reached, ...((isWanted && system.mail?.deliveries(reached, settled, coverage)) || [])];
+    });
+    return { states };
   }
 
   /** The cycle proviso: a state that closes a cycle puts nothing off. */
@@ -210,26 +269,32 @@ export class DepthFirst {
   private expand(): DepthFirstOutcome | undefined {
     const { enabled, checks, trail } = this;
     const { state } = enabled;
+    const { packing } = this.cache.slots;
+    const key = this.isKeyStale ? this.symmetry?.keyOf(state) : undefined;
+    if (packing.words !== trail.words) return undefined;
+    if (this.isKeyStale) trail.rekey(key);
+    this.isKeyStale = false;
     let property = checks.visit(state);
-    if (property !== undefined) return { status: 'violated', property, path: { states: trail.run() } };
+    // An invariant that sees no message was false before the dead ones were delivered.
+    if (property !== undefined) return this.violation(property, false);
     enabled.collect();
     const { mayEnd } = enabled;
     if (mayEnd) property = checks.visitEnd(state);
-    if (property !== undefined || enabled.flags & FAILS)
-      return { status: 'violated', property, path: { states: trail.run() } };
+    if (property !== undefined || enabled.flags & FAILS) return this.violation(property, true);
     if (mayEnd && checks.endsShortOfGoal(state)) return { status: 'needs-full-graph', why: 'liveness' };
-    const culprit = this.symmetry?.audit(enabled, checks);
+    const culprit = this.isAudited ? this.symmetry?.audit.of(enabled) : undefined;
     if (culprit !== undefined) return { status: 'asymmetric', culprit };
 
     if (trail.get(CHOSEN) === -1) trail.set(CHOSEN, this.choose());
     const chosen = trail.get(CHOSEN);
     if (chosen !== 0) this.reduced = true;
-    const { packing } = this.cache.slots;
     let successors = -1;
     while (successors < 0 && packing.words === trail.words)
       successors = pushSuccessors(this.cache, enabled, trail, chosen, this.sleep?.levels);
     this.sleep?.list(enabled, chosen, trail.depth);
-    if (successors >= 0 && this.symmetry) this.keyByRepresentatives(this.symmetry);
+    const dropping = this.dropping?.isOn ? this.dropping : undefined;
+    trail.set(EPOCH, dropping?.epoch ?? 0);
+    if (successors >= 0 && (this.symmetry || dropping)) rekeySuccessors(this.cache, trail, this.symmetry, dropping);
     if (packing.words !== trail.words) trail.top = trail.base;
     else this.keepUnfinished(successors, mayEnd);
     return undefined;
@@ -240,15 +305,13 @@ export class DepthFirst {
     if (!reduction || !enabled.isBusy) return 0;
     const { packing } = this.cache.slots;
     if (enabled.key.length !== packing.words) enabled.key = new Int32Array(packing.words);
-    if (this.symmetry || packing.words !== trail.words) packing.pack(enabled.state, enabled.key, 0);
-    else copyKey(trail.keys, (trail.base - 1) * trail.words, enabled.key, 0, trail.words);
+    enabled.hasKey = !this.symmetry && packing.words === trail.words;
+    if (enabled.hasKey) copyKey(trail.keys, (trail.base - 1) * trail.words, enabled.key, 0, trail.words);
     return reduction.choose(enabled, this.sleep?.levels);
   }
 
-  private keyByRepresentatives(symmetry: Symmetry): void {
-    const { base, top, steps, keys, words, state } = this.trail;
-    for (let entry = base; entry < top; entry++)
-      this.cache.slots.packing.pack(symmetry.representativeAfter(steps[entry], state), keys, entry * words);
+  private violation(property: string | undefined, isSettled: boolean): DepthFirstOutcome {
+    return { status: 'violated', property, path: this.path(isSettled) };
   }
 
   private keepUnfinished(successors: number, mayEnd: boolean): void {

@@ -33,8 +33,8 @@ export class GroupList {
   /** Valid for the states that exist now. */
   get live(): Int32Array {
     const { slots } = this.cache;
-    if (this.version !== slots.varyingCount) {
-      this.version = slots.varyingCount;
+    if (this.version !== slots.varying.length) {
+      this.version = slots.varying.length;
       this.groups = Int32Array.from(
         this.all.filter((group) => this.triggers[group] < 0 || slots.values[this.triggers[group]].length > 1),
       );
@@ -45,8 +45,9 @@ export class GroupList {
 
 export class Enabled {
   readonly state: Int32Array;
-  /** The state, packed. It is kept only for a reduction, and may lack trailing zeros. */
+  /** The state, packed. It is kept only for a reduction, and only if `hasKey`. */
   key: Int32Array = new Int32Array(0);
+  hasKey = false;
   /** The first `count` entries: each group whose link is not blank, and its leaf. */
   readonly groups: Int32Array;
   readonly leaves: Int32Array;

@@ -1,33 +1,29 @@
-// Searches the scenarios of one setup on one thread, each in the quickest way that is sound for it. Scenarios with the
-// same placement share a step cache.
+// Searches the scenarios of one setup on one thread, each in the quickest way that is sound for it.
 
 import { setImmediate } from 'node:timers/promises';
 import { requireHashHolds } from '../model/load/origin.js';
-import { instantiateAt } from '../model/instance.js';
 import type { Machine } from '../model/machine.js';
+import { SightGrew } from '../model/reducible.js';
 import { isMachine } from '../model/model.js';
 import type { Scenario } from '../model/scenarios.js';
 import { impure } from '../model/repetition.js';
 import type { Setup } from '../model/setup.js';
 import type { System } from '../model/system.js';
 import { BreadthFirst } from './breadth-first.js';
-import { emptyCoverage } from './coverage.js';
-import { DepthFirst, type DepthFirstOutcome } from './depth-first.js';
+import { emptyCoverage, mergeCoverage } from './coverage.js';
+import { DepthFirst, type DepthFirstOutcome, type Technique } from './depth-first.js';
+import { Engines, initialStates, type Engine, type Method } from './engines.js';
 import { heapShare } from './heap.js';
 import { CutOff, Exhausted, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
 import { MachineSearch } from './machine/machine-search.js';
 import { helpWithMachine } from './machine/member.js';
 import { outcomeOf, type Outcome } from './outcome.js';
-import { LookAhead, type Reduction } from './reduction/reduction.js';
+import { asymmetryNote, FULL_GRAPH_NOTES, unlikeNote } from './notes.js';
 import { isAbandoned, SharingFailed } from './store/shared-memory.js';
 import { SharedNumbering } from './store/shared-numbering.js';
 import { SharedStore } from './store/shared-store.js';
-import { SharedSearch, type IdleHelpers, type Invitation, type Help } from './sharing.js';
-import type { Numbering } from './cache/slot-values.js';
-import { StateChecks } from './state-checks.js';
-import { StepCache } from './cache/step-cache.js';
-import { Symmetries } from './reduction/symmetry.js';
-import { addTally, emptyTally, type Tally } from './tally.js';
+import { SearchAgain, SharedSearch, type IdleHelpers, type Invitation, type Help } from './sharing.js';
+import { addTally, emptyTally, tallyOf, type Tally } from './tally.js';
 
 export interface ScenarioResult extends Tally {
   outcome: Outcome;
@@ -37,36 +33,28 @@ export interface ScenarioResult extends Tally {
   thorough: boolean;
 }
 
-export type Reducer = (cache: StepCache) => Reduction;
+export type { Method };
 
-/** How to search. Only `reducer` cannot be sent to another thread. */
-export interface Method {
-  reduction: boolean;
-  fingerprints?: boolean;
-  /** When a scenario does not hold, a breadth-first search of so many states looks for the nearest reason. */
-  nearestWithin?: number;
-  /** For tests: another partial-order reduction, and a pause after every so many moves. */
-  reducer?: Reducer;
-  slice?: number;
+/** A depth-first search that has nothing more to learn. */
+interface Pass extends Tally {
+  outcome: Exclude<DepthFirstOutcome, { status: 'again' }>;
+  engine: Engine;
+  isImagined: boolean;
 }
 
-interface Engine {
-  cache: StepCache;
-  checks: StateChecks;
-  symmetries: Symmetries | undefined;
-  /** Scenarios that differ only in a frozen node's program share what it has seen ahead. */
-  reduction: Reduction | undefined;
+/** A search is `audited` if it relies on a symmetry, and `hunting` if it uses one only to find a run sooner. */
+type Approach = 'audited' | 'hunting' | 'exact';
+
+interface Job {
+  scenario: Scenario;
+  limits: Limits;
+  statesBefore: number;
 }
 
 /** Caches are dropped between scenarios once the heap is this full. */
 const CACHE_HEAP_SHARE = 0.25;
 /** Judging histories is dear, so a small scenario judges only whole ones. A large one may never reach its ends. */
 const STATES_BEFORE_EARLY_CHECKS = 200_000;
-
-const FULL_GRAPH_NOTES = {
-  liveness: 'Some scenarios were searched breadth first, without reduction, because liveness needed their full graph.',
-  depth: 'Some scenarios were searched breadth first, without reduction, because their runs are very long.',
-};
 
 export class Searcher {
   readonly coverage = emptyCoverage();
@@ -76,28 +64,32 @@ export class Searcher {
   onPause: (() => void) | undefined;
   idleHelpers: IdleHelpers | undefined;
 
-  private readonly engines = new Map<string, Engine>();
+  private readonly engines: Engines;
+  /** By placement: why its symmetry cannot be used. */
+  private readonly asymmetries = new Map<string, string>();
   private lastPause = performance.now();
 
   constructor(
     readonly setup: Setup,
     private readonly method: Method,
-  ) {}
+  ) {
+    this.engines = new Engines(setup, method, this.coverage);
+  }
 
   /** `statesBefore` counts towards the limit on states. */
   async search(scenario: Scenario, limits: Limits, statesBefore = 0): Promise<ScenarioResult> {
     const result = await this.searchSoundly(scenario, limits, statesBefore);
     if (result.outcome.status === 'error' || result.outcome.status === 'incomplete') return result;
-    const { cache } = this.engineFor(scenario);
+    const { system } = result;
     try {
-      for (const engine of this.engines.values()) await engine.cache.repeats.finish(limits);
+      for (const engine of this.engines.all) await engine.cache.repeats.finish(limits);
       return result;
     } catch (thrown) {
       if (thrown instanceof CutOff) this.engines.clear();
       // A violation is replayed before it is shown, so it need not wait for the repeats.
       if (thrown instanceof Exhausted && result.outcome.status === 'violated') return result;
-      const outcome = outcomeOf(thrown, () => ({ states: cache.system.initial(scenario.program).slice(0, 1) }));
-      return { ...result, outcome, system: cache.system };
+      const outcome = outcomeOf(thrown, () => ({ states: system.initial(scenario.program).slice(0, 1) }));
+      return { ...result, outcome };
     }
   }
 
@@ -107,91 +99,139 @@ export class Searcher {
       await this.pause();
       if (heapShare() > CACHE_HEAP_SHARE) this.engines.clear();
     }
-    const engine = this.engineFor(scenario);
-    const { system } = engine.cache;
     const earlyFrom = Math.min(STATES_BEFORE_EARLY_CHECKS, limits.maxStates / 4);
-    if (isMachine(this.setup.model)) return this.machine(this.setup.model, system, limits, statesBefore);
+    const inFull = (): Promise<ScenarioResult> =>
+      this.breadthFirst(this.engines.for(scenario, 'plain'), scenario, limits, statesBefore, earlyFrom);
+    const { model } = this.setup;
+    if (isMachine(model))
+      return this.machine(model, this.engines.for(scenario, 'plain').cache.system, limits, statesBefore);
+    const job = { scenario, limits, statesBefore };
     const notes: string[] = [];
-    for (let symmetric = this.method.reduction, helpers = this.idleHelpers; ;) {
-      const { outcome, ...tally } = await this.depthFirst(scenario, limits, statesBefore, symmetric, helpers);
-      if (outcome === undefined) helpers = undefined;
-      else if (outcome.status === 'asymmetric') {
-        notes.push(`Some scenarios were searched without symmetry, because renaming changes ${outcome.culprit}.`);
-        symmetric = false;
-      } else if (outcome.status === 'needs-full-graph') {
-        const result = await this.breadthFirst(
-          this.wholeEngineFor(scenario),
-          scenario,
-          limits,
-          statesBefore,
-          earlyFrom,
-        );
-        return { ...result, notes: [FULL_GRAPH_NOTES[outcome.why]] };
-      } else {
-        const result = { ...tally, notes, outcome, system, thorough: false };
-        return outcome.status === 'holds' ? result : this.nearest(scenario, limits, result);
-      }
+    const pass = (await this.symmetrically(job, notes)) ?? (await this.depthFirst(job, 'exact'));
+    const { outcome, engine } = pass;
+    if (outcome.status === 'asymmetric') throw new Error('Only an audit finds an asymmetry');
+    if (outcome.status === 'needs-full-graph') return { ...(await inFull()), notes: [FULL_GRAPH_NOTES[outcome.why]] };
+    const result = { ...tallyOf(pass), notes, outcome, system: engine.cache.system, thorough: false };
+    return outcome.status === 'holds' ? result : this.nearest(scenario, limits, result);
+  }
+
+  /** Undefined if only a search without symmetry can settle the scenario. */
+  private async symmetrically(job: Job, notes: string[]): Promise<Pass | undefined> {
+    const { scenario } = job;
+    const placement = JSON.stringify(scenario.placement);
+    const known = this.asymmetries.get(placement);
+    if (known !== undefined) return void notes.push(known);
+    const reduced = this.engines.for(scenario, 'reduced');
+    const { symmetries } = reduced;
+    if (symmetries?.unlike) notes.push(unlikeNote(symmetries.unlike));
+    if (!symmetries?.from(initialStates(reduced, scenario)[0])) return undefined;
+
+    const proof = await this.depthFirst(job, 'audited');
+    const { outcome, engine } = proof;
+    const { coverage, system } = engine.cache;
+    if (outcome.status === 'asymmetric') {
+      this.engines.discard(scenario, 'symmetric');
+      this.asymmetries.set(placement, asymmetryNote(outcome.culprit));
+      return void notes.push(asymmetryNote(outcome.culprit));
     }
+    const isRealCoverage = outcome.status === 'holds' && !system.imagines;
+    mergeCoverage(this.coverage, isRealCoverage ? coverage : { ...coverage, reached: new Set() });
+    if (!system.imagines || outcome.status === 'needs-full-graph' || isExhausted(outcome)) return proof;
+    if (outcome.status === 'holds') return this.withRealExamples(job, proof);
+    if (outcome.status === 'violated' && !proof.isImagined) return proof;
+    const hunt = await this.depthFirst(job, 'hunting');
+    return hunt.outcome.status === 'holds' ? undefined : hunt;
+  }
+
+  /** What happened only where crashes were imagined does not count as having happened. */
+  private async withRealExamples(job: Job, proof: Pass): Promise<Pass> {
+    const { coverage, system } = proof.engine.cache;
+    const wanted = system.checks.map(({ property }) => property).filter((name) => coverage.reached.has(name));
+    const until = (): boolean => wanted.every((name) => this.coverage.reached.has(name));
+    for (const approach of ['hunting', 'exact'] as const) {
+      const pass = until() ? proof : await this.depthFirst(job, approach, until);
+      if (pass.outcome.status !== 'holds') return pass;
+    }
+    return proof;
   }
 
   /** Judges every state, and every prefix of a history, so that a violation is found at its least depth. */
   shortest(scenario: Scenario, limits: Limits): Promise<ScenarioResult> {
     if (isMachine(this.setup.model)) return this.search(scenario, limits);
-    return this.breadthFirst(this.wholeEngineFor(scenario), scenario, limits, 0, 0);
+    return this.breadthFirst(this.engines.for(scenario, 'plain'), scenario, limits, 0, 0);
   }
 
   /** Helps another thread with its scenario. */
   async help(invitation: Invitation, limits: Limits): Promise<Help> {
-    const failed = { holds: false, states: 0, visited: 0, transitions: 0, reduced: false, coverage: this.coverage };
+    const failed = { ...emptyTally(), holds: false, coverage: emptyCoverage() };
     if ('tuples' in invitation) {
-      const { system } = this.engineFor({ placement: {}, program: undefined }).cache;
+      const { system } = this.engines.for({ placement: {}, program: undefined }, 'plain').cache;
       await this.drive(helpWithMachine(this.setup.model as Machine, system, invitation, this.method.slice), limits);
       return { ...failed, holds: true };
     }
-    const { scenario, symmetric, threads, memory } = invitation;
+    const { scenario, symmetric, sight, lessons, threads, memory } = invitation;
+    this.engines.sight = sight;
     try {
-      const engine = this.newEngine(scenario, this.method.reduction, new SharedNumbering(memory));
+      const engine = this.engines.build(scenario, symmetric ? 'symmetric' : 'reduced', new SharedNumbering(memory));
+      engine.dropping?.learn(lessons);
       const [initial] = initialStates(engine, scenario);
-      const search = this.newDepthFirst(engine, initial, limits, symmetric, Math.floor(Math.random() * 2 ** 30) + 1);
+      const shuffle = Math.floor(Math.random() * 2 ** 30) + 1;
+      const search = this.newDepthFirst(engine, initial, limits, symmetric ? 'audited' : 'exact', { shuffle });
       search.store = new SharedStore(memory, threads, limits.reserve);
       const { status } = await this.drive(search.run(initial, 0), limits, () => {
         if (isAbandoned(memory)) throw new SharingFailed();
       });
       const { states, visited, transitions, reduced } = search;
-      return { ...failed, holds: status === 'holds', states, visited, transitions, reduced };
+      const learnt = { coverage: engine.cache.coverage, lessons: engine.dropping?.lessons(true) };
+      return {
+        states,
+        visited,
+        transitions,
+        reduced,
+        ...learnt,
+        holds: status === 'holds',
+        hasLearnt: status === 'again',
+      };
     } catch (thrown) {
-      if (thrown instanceof SharingFailed) return failed;
+      if (thrown instanceof SightGrew) return { ...failed, hasLearnt: true, sight: thrown.sight };
+      if (thrown instanceof SharingFailed) return { ...failed, wasDismissed: isAbandoned(memory) };
       throw thrown;
     }
   }
 
-  /** The outcome is undefined if the threads failed to work together. */
+  /** Searches again for as long as a reduction finds that it has assumed too much, or the threads fail to work together. */
   private async depthFirst(
-    scenario: Scenario,
-    limits: Limits,
-    statesBefore: number,
-    symmetric: boolean,
-    helpers: IdleHelpers | undefined,
-  ): Promise<Tally & { outcome?: DepthFirstOutcome }> {
-    const engine = this.engineFor(scenario);
-    const [initial] = initialStates(engine, scenario);
-    const search = (this.current = this.newDepthFirst(engine, initial, limits, symmetric, 0));
-    const shared = helpers && new SharedSearch(helpers, search, engine.cache, limits, { scenario, symmetric });
+    { scenario, limits, statesBefore }: Job,
+    approach: Approach,
+    until?: () => boolean,
+  ): Promise<Pass> {
     const tally = emptyTally();
-    try {
-      const outcome = await this.drive(search.run(initial, statesBefore), limits, () => shared?.tick());
-      const helps = shared && outcome.status === 'holds' ? await shared.confirm() : [];
-      for (const { states, visited, transitions, reduced } of [search, ...helps])
-        addTally(tally, { states, visited, transitions, reduced });
-      if (outcome.status !== 'holds') tally.states = search.progress;
-      tally.visited = Math.max(tally.visited, tally.states);
-      // The birthday bound, for 64 bits.
-      return { ...tally, outcome, missOdds: this.method.fingerprints ? tally.states ** 2 / 2 ** 65 : 0 };
-    } catch (thrown) {
-      if (thrown instanceof SharingFailed) return tally;
-      throw thrown;
-    } finally {
-      shared?.close();
+    let helpers = approach === 'hunting' || until ? undefined : this.idleHelpers;
+    for (;;) {
+      const engine = this.engines.for(scenario, approach === 'audited' ? 'symmetric' : 'reduced');
+      const [initial] = initialStates(engine, scenario);
+      const search = (this.current = this.newDepthFirst(engine, initial, limits, approach, { until }));
+      const subject = { scenario, symmetric: approach === 'audited', sight: this.engines.sight };
+      const shared = helpers && new SharedSearch(helpers, search, engine, limits, subject);
+      try {
+        const outcome = await this.drive(search.run(initial, statesBefore), limits, () => shared?.tick());
+        const helps = shared && outcome.status === 'holds' ? await shared.confirm() : [];
+        if (outcome.status === 'again') throw new SearchAgain();
+        for (const { states, visited, transitions, reduced } of [search, ...helps])
+          addTally(tally, { states, visited, transitions, reduced });
+        if (outcome.status !== 'holds') tally.states = search.progress;
+        tally.visited = Math.max(tally.visited, tally.states);
+        // The birthday bound, for 64 bits.
+        tally.missOdds = this.method.fingerprints ? tally.states ** 2 / 2 ** 65 : 0;
+        return { ...tally, outcome, engine, isImagined: search.isImagined };
+      } catch (thrown) {
+        if (thrown instanceof SightGrew) this.engines.widen(thrown.sight, search.visited);
+        else if (thrown instanceof SharingFailed) helpers = undefined;
+        else if (!(thrown instanceof SearchAgain)) throw thrown;
+        if (this.method.reduction) tally.visited += search.visited;
+      } finally {
+        shared?.close();
+      }
     }
   }
 
@@ -236,7 +276,7 @@ export class Searcher {
   /** What a depth-first search meets first depends on its order, and may hide a violation behind a full link. */
   private async nearest(scenario: Scenario, limits: Limits, found: ScenarioResult): Promise<ScenarioResult> {
     const { nearestWithin = 0 } = this.method;
-    if (nearestWithin === 0 || (found.outcome.status === 'incomplete' && found.outcome.isExhausted)) return found;
+    if (nearestWithin === 0 || isExhausted(found.outcome)) return found;
     const near = await this.shortest(scenario, limits.withStates(nearestWithin));
     // Both searches judge the first state first. If they disagree, a property reads what a handler has set meanwhile.
     if (isWrongAtOnce(near) && !isWrongAtOnce(found) && found.outcome.status === 'violated') {
@@ -247,19 +287,23 @@ export class Searcher {
   }
 
   private newDepthFirst(
-    { cache, checks, symmetries, reduction }: Engine,
+    { cache, checks, symmetries, reduction, dropping }: Engine,
     initial: Int32Array,
     limits: Limits,
-    symmetric: boolean,
-    shuffle: number,
+    approach: Approach,
+    technique: Technique,
   ): DepthFirst {
     const { fingerprints, slice } = this.method;
+    const symmetry = approach === 'exact' ? undefined : symmetries?.from(initial);
+    const isAudited = approach === 'audited';
     return new DepthFirst(cache, checks, limits, {
       reduction,
-      symmetry: symmetric ? symmetries?.from(initial) : undefined,
+      symmetry,
+      isAudited,
+      dropping,
       fingerprints,
-      shuffle,
       slice,
+      ...technique,
     });
   }
 
@@ -290,41 +334,13 @@ export class Searcher {
     await setImmediate();
     this.lastPause = performance.now();
   }
+}
 
-  private engineFor(scenario: Scenario, summarises = this.method.reduction): Engine {
-    const key = JSON.stringify([scenario.placement, summarises]);
-    let engine = this.engines.get(key);
-    if (!engine) this.engines.set(key, (engine = this.newEngine(scenario, summarises)));
-    return engine;
-  }
-
-  /** For a search that may find a lasso. A summary could close one whose real history grows. */
-  private wholeEngineFor(scenario: Scenario): Engine {
-    const engine = this.engineFor(scenario);
-    return engine.cache.system.isSummarised ? this.engineFor(scenario, false) : engine;
-  }
-
-  private newEngine({ placement }: Scenario, summarises: boolean, numbering?: Numbering): Engine {
-    const { system } = instantiateAt(this.setup, placement, summarises);
-    const cache = new StepCache(system, this.coverage, numbering, this.engines.size === 0);
-    const { reduction, reducer = (of): Reduction => new LookAhead(of) } = this.method;
-    const { nodes, irreducible, renamings } = system;
-    return {
-      cache,
-      checks: new StateChecks(cache),
-      symmetries: reduction && renamings ? new Symmetries(cache, renamings) : undefined,
-      reduction: reduction && nodes.length > 1 && irreducible === undefined ? reducer(cache) : undefined,
-    };
-  }
+function isExhausted(outcome: DepthFirstOutcome): boolean {
+  return outcome.status === 'incomplete' && outcome.isExhausted;
 }
 
 function isWrongAtOnce({ outcome, system }: ScenarioResult): boolean {
   if (outcome.status !== 'violated' || outcome.path.states.length > 1) return false;
   return system.checks.some((check) => check.property === outcome.property && check.kind === 'always' && !check.early);
-}
-
-function initialStates({ cache }: Engine, { program }: Scenario): Int32Array[] {
-  return cache.system
-    .initial(program)
-    .map((state) => Int32Array.from(state, (value, slot) => cache.slots.numberOf(slot, value)));
 }

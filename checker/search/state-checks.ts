@@ -33,6 +33,8 @@ export class StateChecks {
     'leads-to': [],
   };
 
+  /** What the checks of every state have depended on so far. */
+  readonly slotsRead = new Set<number>();
   private readonly askedAtEnd: string[] = [];
 
   constructor(private readonly cache: StepCache) {
@@ -46,7 +48,11 @@ export class StateChecks {
       if (check.kind === 'always' || check.kind === 'at-end') {
         this.byKind[check.early ? 'early' : check.kind].push({
           property,
-          test: cache.compileProbe(check.probe, isViolated),
+          test: cache.compileProbe(
+            check.probe,
+            isViolated,
+            check.kind === 'always' && !check.early ? this.slotsRead : undefined,
+          ),
         });
       } else if (check.kind === 'leads-to') {
         const triggered = check.trigger && cache.compileProbe(check.trigger, Number);
@@ -63,17 +69,18 @@ export class StateChecks {
     }
   }
 
-  /** Whether `visit` has anything to judge. */
-  get judgesEveryState(): boolean {
-    return this.byKind.always.length + this.byKind.measure.length > 0;
-  }
-
   /** The first property that the state breaks. */
   visit(state: Int32Array): string | undefined {
-    const { always, sometimes, measure, trigger } = this.byKind;
+    const { sometimes, measure, trigger } = this.byKind;
     if (measure.length > 0) this.measure(measure, state);
     if (sometimes.length > 0) this.witness(sometimes, state, this.cache.coverage.reached);
     if (trigger.length > 0) this.witness(trigger, state, this.cache.coverage.asked);
+    return this.broken(state);
+  }
+
+  /** The same, with no note taken of the state. */
+  broken(state: Int32Array): string | undefined {
+    const { always } = this.byKind;
     for (let at = 0; at < always.length; at++) if (always[at].test(state)) return always[at].property;
     return undefined;
   }
@@ -93,7 +100,12 @@ export class StateChecks {
 
   /** Whether a run that ends here may break a liveness property. */
   endsShortOfGoal(state: Int32Array): boolean {
-    return this.liveness.some(({ unmet, metAtEnd }) => !metAtEnd && unmet(state));
+    return this.goalShortAtEnd(state) !== undefined;
+  }
+
+  /** Which one. */
+  goalShortAtEnd(state: Int32Array): string | undefined {
+    return this.liveness.find(({ unmet, metAtEnd }) => !metAtEnd && unmet(state))?.property;
   }
 
   private measure(checks: Compiled[], state: Int32Array): void {

@@ -50,6 +50,15 @@ export class PairTable {
     this.place(first, second, value);
   }
 
+  set(first: number, second: number, value: number): void {
+    const { entries } = this;
+    const mask = entries.length - 4;
+    let at = spread(first, second) & mask;
+    while (entries[at] !== 0 && (entries[at] !== first + 1 || entries[at + 1] !== second)) at = (at + 4) & mask;
+    if (entries[at] === 0) this.add(first, second, value);
+    else entries[at + 2] = value;
+  }
+
   private place(first: number, second: number, value: number): void {
     const { entries } = this;
     const mask = entries.length - 4;

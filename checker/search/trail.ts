@@ -12,7 +12,7 @@ import {
   widenKeys,
   type Packing,
 } from './store/packing.js';
-import { EDIT_COUNT, STEP_HEADER, type StepCache } from './cache/step-cache.js';
+import { EDIT_COUNT, IMAGINED, STEP_FLAGS, STEP_HEADER, type StepCache } from './cache/step-cache.js';
 import { withRoom } from './tables.js';
 
 // A frame in `frames`.
@@ -24,7 +24,9 @@ export const CHOSEN = 2;
 export const SUCCESSORS = 3;
 /** The states that the search would visit again if it came back here, unless this one were stored. */
 export const WORK = 4;
-const FRAME_SIZE = 5;
+/** Tells how dead messages were dropped when its successors got their keys. */
+export const EPOCH = 5;
+const FRAME_SIZE = 6;
 
 const NO_STEP = -1;
 const FILTER_MASK = 1023;
@@ -44,9 +46,9 @@ export class Trail {
   /** The top frame's first successor. */
   base = 0;
   private frames: Int32Array = new Int32Array(64 * FRAME_SIZE);
-  /** Pairs of a slot and its former number. */
-  private undo: Int32Array = new Int32Array(256);
-  private undoLength = 0;
+  /** Pairs of a slot and its former number. No slot stands twice in one frame. */
+  undo: Int32Array = new Int32Array(256);
+  undoLength = 0;
   /** Counts the frames by some bits of their hashes, so that most states are known at once to be off the stack. */
   private readonly filter = new Int32Array(FILTER_MASK + 1);
   private readonly packing: Packing;
@@ -61,10 +63,11 @@ export class Trail {
     if (fingerprints) this.marks = new Int32Array(64 * FINGERPRINT_WORDS);
   }
 
-  /** Makes the present state the first entry. `representative` is the state that its key should name. */
-  start(representative: Int32Array): void {
+  /** Makes the present state the first entry, under its own key or another. */
+  start(key: Int32Array | undefined): void {
     this.fitPacking();
-    this.packing.pack(representative, this.keys, 0);
+    if (key) this.keys.set(key);
+    else this.packing.pack(this.state, this.keys, 0);
     this.steps[0] = NO_STEP;
     this.seal(0, ++this.top);
   }
@@ -137,7 +140,26 @@ export class Trail {
     this.frames[frame + UNDO_BASE] = this.undoLength;
     this.filter[this.hashes[this.top - 1] & FILTER_MASK]++;
     const step = this.steps[this.top - 1];
-    if (step === NO_STEP) return;
+    if (step !== NO_STEP) this.take(step);
+  }
+
+  /** Where the top frame's edits begin in `undo`. */
+  get mark(): number {
+    return this.get(UNDO_BASE);
+  }
+
+  /** Gives the top frame its state's own key, or another. The keys must be long enough. */
+  rekey(key: Int32Array | undefined): void {
+    const own = this.base - 1;
+    this.filter[this.hashes[own] & FILTER_MASK]--;
+    if (key) this.keys.set(key, own * this.words);
+    else this.packing.pack(this.state, this.keys, own * this.words);
+    this.seal(own, own + 1);
+    this.filter[this.hashes[own] & FILTER_MASK]++;
+  }
+
+  /** Edits the state, until `rewind`. */
+  take(step: number): void {
     const { state } = this;
     const { slots } = this.cache;
     const code = this.cache.code.items;
@@ -154,26 +176,60 @@ export class Trail {
     this.undoLength = undoLength;
   }
 
+  /** Changes a slot, which the edits since `mark` may have changed already. */
+  overwrite(slot: number, number: number, mark: number): void {
+    let at = mark;
+    while (at < this.undoLength && this.undo[at] !== slot) at += 2;
+    if (at === this.undoLength) {
+      this.undo = withRoom(this.undo, (this.undoLength += 2));
+      this.undo[at] = slot;
+      this.undo[at + 1] = this.state[slot];
+    }
+    this.state[slot] = number;
+  }
+
+  rewind(mark: number): void {
+    const { state, undo } = this;
+    for (let at = mark; at < this.undoLength; at += 2) state[undo[at]] = undo[at + 1];
+    this.undoLength = mark;
+  }
+
   /** Drops the top frame, with its own entry. */
   leave(): void {
-    const { state, undo } = this;
-    const undoBase = this.get(UNDO_BASE);
-    for (let at = undoBase; at < this.undoLength; at += 2) state[undo[at]] = undo[at + 1];
-    this.undoLength = undoBase;
+    this.rewind(this.get(UNDO_BASE));
     this.top = this.base - 1;
     this.filter[this.hashes[this.top] & FILTER_MASK]--;
     this.depth--;
     this.base = this.get(BASE);
   }
 
-  /** The states of the current run. */
-  run(): unknown[][] {
+  /** Whether the current run has a step that no real run has. */
+  get isImagined(): boolean {
+    for (let depth = this.depth; depth > 1; depth--)
+      if (this.cache.code.items[this.stepInto(depth) + STEP_FLAGS] & IMAGINED) return true;
+    return false;
+  }
+
+  /** For each frame: the state that its step led to, and the state that it has, which may lack dead messages. */
+  run(): { reached: unknown[]; settled: unknown[] }[] {
+    const { slots } = this.cache;
+    const code = this.cache.code.items;
     const state = this.state.slice();
-    const states: unknown[][] = [];
-    for (let depth = this.depth, at = this.undoLength; depth > 0; depth--) {
-      states.push(this.cache.slots.decode(state));
+    const states: ReturnType<Trail['run']> = [];
+    for (let depth = this.depth, at = this.undoLength; depth > 1; depth--) {
+      const settled = slots.decode(state);
       for (; at > this.frames[depth * FRAME_SIZE + UNDO_BASE]; at -= 2) state[this.undo[at - 2]] = this.undo[at - 1];
+      const reached = state.slice();
+      const step = this.stepInto(depth);
+      for (let edit = step + STEP_HEADER, left = code[step + EDIT_COUNT]; left > 0; left--, edit += 2)
+        reached[code[edit]] = slots.edited(code[edit + 1], state[code[edit]]);
+      states.push({ reached: slots.decode(reached), settled });
     }
-    return states.length > 0 ? states.reverse() : [this.cache.slots.decode(state)];
+    const first = slots.decode(state);
+    return [{ reached: first, settled: first }, ...states.reverse()];
+  }
+
+  private stepInto(depth: number): number {
+    return this.steps[this.frames[depth * FRAME_SIZE + BASE] - 1];
   }
 }

@@ -15,7 +15,7 @@ test.serial('a reduction that never looks ahead is caught', async (t) => {
       return owner < 0 ? 0 : 1 << owner;
     },
   });
-  await t.throwsAsync(compareMany(0, 1, 1000, firstNodeWithAStep), NOTICED);
+  await t.throwsAsync(compareMany(0, 1, 1000, { reducer: firstNodeWithAStep }), NOTICED);
 });
 
 test.serial('steps that never wake are caught', async (t) => {

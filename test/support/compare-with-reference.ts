@@ -13,21 +13,30 @@ import { breaksLiveness, explore, keyOf, missesSometimes, namesViolate, shortest
 
 const MOST_STATES = Number(process.env.CRASHPOINT_REFERENCE_STATES ?? 500);
 
+/** These searches are far too small for a reduction that waits to see what it earns. */
+const EAGER = { isEager: true };
+
 async function storedStates(setup, program, method, order = 'search') {
   const searcher = new Searcher(setup, method);
-  const { outcome, states, transitions, notes } = await searcher[order]({ placement: {}, program }, new Limits({}));
+  const { outcome, states, transitions } = await searcher[order]({ placement: {}, program }, new Limits({}));
   assert.equal(outcome.status, 'holds');
-  const { store, cache } = searcher.current;
-  const state = new Int32Array(cache.system.slots.length);
-  const decoded = Array.from({ length: states }, (_, index) => {
+  const { store, cache, symmetry, dropping } = searcher.current;
+  const hasDropped = dropping?.dead.drops > 0;
+  const stored = Array.from({ length: states }, (_, index) => {
+    const state = new Int32Array(cache.system.slots.length);
     cache.slots.packing.unpack(store.keys, index * store.words, store.words, state);
-    return cache.slots.decode(state);
+    return state;
   });
-  const isSymmetric = searcher.current.symmetry !== undefined && notes.length === 0;
-  const images = (isSymmetric ? cache.system.renamings() : []).flatMap(({ targets, rename }) =>
-    decoded.map((each) => each.map((_, slot) => rename(slot, each[targets.indexOf(slot)]))),
+  const decoded = stored.map((state) => cache.slots.decode(state));
+  const images = (symmetry?.renamings.all ?? []).flatMap((places) =>
+    stored.map((state) => cache.slots.decode(symmetry.images.rename(state, places))),
   );
-  return { keys: decoded.map(keyOf), images: images.map(keyOf), transitions };
+  // Where a run ends, dead messages may be left on links that deliver nothing, and faults may have been spent on them.
+  const { mail, slots } = cache.system;
+  const isBlurred = (slot) => hasDropped && (slots[slot].isCounter || mail.links.some((link) => link.slot === slot));
+  const blurredKeyOf = (state) => keyOf(state.filter((_, slot) => !isBlurred(slot)));
+  const kept = new Set([...decoded, ...images].map(blurredKeyOf));
+  return { keys: decoded.map(keyOf), keeps: (state) => kept.has(blurredKeyOf(state)), images, hasDropped, transitions };
 }
 
 async function checkCounterexample(model, trace, program, graphFor) {
@@ -57,8 +66,8 @@ async function checkCounterexample(model, trace, program, graphFor) {
 }
 
 /** Throws where the fast search differs from the reference. Undefined if the protocol is too large to compare. */
-export async function compareWithReference(seed, reducer) {
-  const { model, property, program, kind } = randomProtocol(seed);
+export async function compareWithReference(seed, { reducer, generate = randomProtocol } = {}) {
+  const { model, property, program, kind } = generate(seed);
   const setupWith = (name, faults) => resolveSetup(model, { properties: [name], faults });
   const graphOf = (name, faults) => explore(instantiateAt(setupWith(name, faults), {}).system, program, MOST_STATES);
   const graph = graphOf(property);
@@ -74,9 +83,8 @@ export async function compareWithReference(seed, reducer) {
   assert.deepEqual([wide.keys, wide.transitions], [keys, transitions], 'the same graph, breadth first and in order');
   const deep = await storedStates(harmless, program, { reduction: false });
   assert.deepEqual([deep.keys.sort(), deep.transitions], [keys.sort(), transitions], 'the same graph, depth first');
-  const reduced = await storedStates(harmless, program, { reduction: true, reducer });
-  const kept = new Set([...reduced.keys, ...reduced.images]);
-  const isLost = ({ key, isFinal }) => isFinal && !kept.has(key);
+  const reduced = await storedStates(harmless, program, { reduction: true, reducer, ...EAGER });
+  const isLost = ({ state, isFinal }) => isFinal && !reduced.keeps(state);
   assert.ok(!bare.nodes.some(isLost), 'the reduction keeps every final state');
 
   const violated = shortestViolation(graph) < Infinity || breaksLiveness(graph) || missesSometimes(graph);
@@ -85,13 +93,17 @@ export async function compareWithReference(seed, reducer) {
   for (const reduction of [true, false]) {
     const options = { properties: [property], reduction, fingerprints: seed % 5 === 0 };
     // Half of the time the counterexample comes from the depth-first search alone.
-    const method = { reducer, ...(seed % 4 < 2 ? { nearestWithin: 0 } : {}) };
+    const method = { reducer, ...EAGER, ...(seed % 4 < 2 ? { nearestWithin: 0 } : {}) };
     const alone = await checkWith(model, options, { method });
     assert.equal(alone.verdict, expected, `the verdict, with reduction ${reduction}`);
     if (alone.counterexample)
       await checkCounterexample(model, alone.counterexample, program, (faults) => graphOf(property, faults));
 
-    const helpers = interleavedHelpers(setupWith(property), { reduction, fingerprints: options.fingerprints }, seed);
+    const helpers = interleavedHelpers(
+      setupWith(property),
+      { reduction, fingerprints: options.fingerprints, isEager: true },
+      seed,
+    );
     const { totals, stop } = await helpers.sweep(program);
     helpedStates += helpers.helpedStates;
     assert.equal(
@@ -118,16 +130,17 @@ export async function compareWithReference(seed, reducer) {
     crashes: model.faults.crashes > 0,
     pruned: reduced.transitions < transitions,
     symmetric: reduced.images.length > 0,
+    dropped: reduced.hasDropped,
     shared: helpedStates > 0,
     states: keys.length,
   };
 }
 
 /** Compares `count` protocols, taking every `stride`-th seed from `seed`, and counts what they were like. */
-export async function compareMany(seed, stride, count, reducer) {
-  const seen = { violated: 0, cyclic: 0, crashes: 0, pruned: 0, symmetric: 0, shared: 0, states: 0 };
+export async function compareMany(seed, stride, count, options) {
+  const seen = { violated: 0, cyclic: 0, crashes: 0, pruned: 0, symmetric: 0, dropped: 0, shared: 0, states: 0 };
   for (let done = 0; done < count; seed += stride) {
-    const facts = await compareWithReference(seed, reducer).catch((error) => {
+    const facts = await compareWithReference(seed, options).catch((error) => {
       error.message = `Seed ${seed}: ${error.message}`;
       throw error;
     });

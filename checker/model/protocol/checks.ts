@@ -22,10 +22,11 @@ import {
 } from '../system.js';
 import type { Layout, NodeRecord } from './layout.js';
 import type { CostClaim, Finding, Property, Watching, World } from './properties.js';
+import { sightedProbe, watchedBy } from './sighted-invariant.js';
 import type { Types } from './types.js';
 import { historyOf, shownHistory, shownNode, unfinished, WorldView } from './world.js';
 
-export function compileChecks(layout: Layout): Pick<System, 'checks' | 'watched' | 'irreducible' | 'properties'> {
+export function compileChecks(layout: Layout): Pick<System, 'checks' | 'watched' | 'isSighted' | 'properties'> {
   if (Object.hasOwn(layout.properties, DEADLOCK))
     throw new InputError(`"${DEADLOCK}" is built in. Give your property another name.`);
   const watched: System['watched'] = [];
@@ -39,13 +40,11 @@ export function compileChecks(layout: Layout): Pick<System, 'checks' | 'watched'
       probe: doneProbe(layout, (why) => `No step is left to take, but ${why}.`),
     });
   }
-  const opaque = checked.find(([, { kind }]) => kind === 'invariant');
   return {
     checks,
     watched,
     properties: [...Object.keys(layout.properties), DEADLOCK],
-    irreducible:
-      opaque && `the invariant "${opaque[0]}" may look at anything; write it as { watch, holds } to allow it`,
+    isSighted: layout.liberties.sight && checked.some(([, { kind }]) => kind === 'invariant'),
   };
 }
 
@@ -75,17 +74,16 @@ class PropertyCompiler {
       .returnType<Check[]>()
       .with({ kind: 'history' }, (judged) => this.history(judged))
       .with({ kind: 'watching' }, (watching) => [{ property, kind: 'always', probe: this.watching(watching) }])
-      .with({ kind: 'invariant' }, { kind: 'at-end' }, ({ kind, holds }) => {
-        const otherwise = `"${property}" is false ${kind === 'at-end' ? 'where this run ends' : 'in the last state'}.`;
-        const probe = this.onWorld(holds, kind === 'at-end', (finding) => judgementOf(finding, () => otherwise));
-        return [
-          kind === 'at-end' ? { property, kind, probe, ifUntested: NO_END } : { property, kind: 'always', probe },
-        ];
+      .with({ kind: 'invariant' }, ({ holds }) => [{ property, kind: 'always', probe: this.invariant(holds) }])
+      .with({ kind: 'at-end' }, ({ holds }) => {
+        const otherwise = (): string => `"${property}" is false where this run ends.`;
+        const probe = this.onWorld(holds, true, (finding) => judgementOf(finding, otherwise));
+        return [{ property, kind: 'at-end', probe, ifUntested: NO_END }];
       })
       .with({ kind: 'assertion' }, ({ kind }) => [{ property, kind, ifUntested: 'no step asserts it' }])
       .with({ kind: 'mark' }, ({ kind }) => [{ property, kind }])
       .with({ kind: 'sometimes' }, { kind: 'sometimes-at-end' }, ({ kind, test }) => [
-        { property, kind, probe: this.onWorld(test, kind === 'sometimes-at-end', expectBoolean) },
+        { property, kind, probe: this.onWorld(test, kind === 'sometimes-at-end', expectBoolean, true) },
       ])
       .with({ kind: 'terminates' }, () => [
         {
@@ -122,11 +120,24 @@ class PropertyCompiler {
     test: (world: World) => Raw,
     ended: boolean,
     finish: (raw: Raw, reader: Reader) => Result,
+    isWitness = false,
   ): Probe<Result> {
     return {
       cached: false,
-      evaluate: (reader) => this.guarded(test, () => finish(test(new WorldView(this.layout, reader, ended)), reader)),
+      evaluate: (reader) =>
+        this.guarded(test, () => finish(test(new WorldView(this.layout, reader, ended, { isWitness })), reader)),
     };
+  }
+
+  private invariant(holds: (world: World) => Finding): Probe<Judgement> {
+    const { layout, property } = this;
+    const judge = (world: World): Judgement =>
+      this.guarded(holds, () => judgementOf(holds(world), () => `"${property}" is false in the last state.`));
+    const { sight } = layout.liberties;
+    if (!sight) return { cached: false, evaluate: (reader) => judge(new WorldView(layout, reader, false)) };
+    const watched = watchedBy(layout, sight);
+    this.watched.push(...watched);
+    return sightedProbe(layout, sight, watched, judge);
   }
 
   private history(judged: HistoryProperty): Check[] {

@@ -5,9 +5,10 @@ import { assumptionsOf } from './assumptions.js';
 import { compileChecks } from './checks.js';
 import type { Layout, NodeRecord } from './layout.js';
 import type { Contents } from './links.js';
+import { ProtocolMail } from './mail.js';
 import { networkGroups, networkRules } from './network-groups.js';
 import { nodeGroups, nodeRules } from './node-groups.js';
-import { renamingsOf } from './renaming.js';
+import { namesOf } from './renaming.js';
 import { messagesIn } from './world.js';
 
 export function compileProtocol(layout: Layout): System {
@@ -20,7 +21,9 @@ export function compileProtocol(layout: Layout): System {
     nodes: [...layout.ids],
     ...compileChecks(layout),
     isSummarised: layout.keepsHistory && layout.summary !== undefined,
-    renamings: renamingsOf(layout),
+    imagines: layout.imagines,
+    names: namesOf(layout),
+    mail: new ProtocolMail(layout),
     oracles: layout.oracles,
     assumptions: () => assumptionsOf(layout),
     initial(program) {

@@ -8,6 +8,7 @@ import { InputError } from '../../../support/input-error.js';
 import { unknownName } from '../../../support/unknown-name.js';
 import { FAULT_KINDS, type Faults } from '../model.js';
 import { checkKind, checkShape } from '../../../support/shape.js';
+import type { Liberties } from '../reducible.js';
 import type { Message } from '../step-event.js';
 import { ENVIRONMENT, type Lens, type Operation, type Reader, type Slot } from '../system.js';
 import { Interner } from '../values/interner.js';
@@ -86,6 +87,10 @@ export class Layout {
   readonly realTime: boolean;
   readonly hasNetworkFaults: boolean;
   readonly programs: Programs;
+  /** Whether a crash inside a broadcast may leave any of the interchangeable receivers with the message. */
+  readonly imagines: boolean;
+  /** A property has looked at the messages in flight, or counted their faults. */
+  isNetworkSeen = false;
 
   readonly appendCrash: Operation = {
     access: 'write',
@@ -100,7 +105,7 @@ export class Layout {
     readonly protocol: Protocol,
     readonly faults: Faults,
     readonly isChecked: (property: string) => boolean,
-    summarises = false,
+    readonly liberties: Liberties = {},
   ) {
     this.ids = Object.freeze(Object.keys(protocol.nodes));
     this.properties = protocol.properties ?? {};
@@ -108,7 +113,8 @@ export class Layout {
     this.judges = checked.filter((entry): entry is [string, HistoryProperty] => entry[1]?.kind === 'history');
     const historic = this.judges.map(([, property]) => property);
     this.keepsHistory = protocol.history === true || historic.length > 0;
-    this.summary = summarises && !protocol.history ? summaryFor(historic, protocol.rollsBack === true) : undefined;
+    this.summary =
+      liberties.summarises && !protocol.history ? summaryFor(historic, protocol.rollsBack === true) : undefined;
     this.realTime = historic.some(({ realTime }) => realTime);
     this.hasNetworkFaults = faults.losses + faults.duplicates + faults.corruptions + faults.partitions > 0;
     this.nodes = this.ids.map((id, index) => this.placeNode(id, index));
@@ -131,6 +137,13 @@ export class Layout {
           claim: property.claim,
         });
     }
+    // An imagined run could cost more than any real one.
+    this.imagines =
+      liberties.imagines === true &&
+      faults.crashes > 0 &&
+      this.meters.size === 0 &&
+      (protocol.symmetry ?? []).some((names) => Array.isArray(names) && this.ids.includes(names[1])) &&
+      this.nodes.some(({ crashes, crashUnits }) => crashes.points !== 'steps' && crashUnits.length > 0);
     this.sides = protocol.partitions?.sides ?? this.ids.map((id) => [id]);
     this.partitionSlot = this.add(null, ENVIRONMENT);
     this.recoveringSlot = this.add(false, ENVIRONMENT);

@@ -63,6 +63,7 @@ export class Link {
     this.lens = this.order === 'fifo' ? FIRST : DISTINCT;
     this.push = {
       access: 'push',
+      isOrderless: this.order === 'unordered',
       apply: (contents: Contents, message: Message) => contents && this.settle([...contents, message]),
     };
     this.replace = {

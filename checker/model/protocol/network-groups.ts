@@ -13,7 +13,7 @@ import type { RuleSteps } from './rule-steps.js';
 import type { Transition } from './transition.js';
 import type { Node } from './types.js';
 
-type Handlers = Record<string, (node: Node<Erased>, message: Message, from: string) => void>;
+export type Handlers = Record<string, (node: Node<Erased>, message: Message, from: string) => void>;
 
 const FAULT_RULES = { losses: 'loss', duplicates: 'duplication', corruptions: 'corruption', partitions: 'partition' };
 

@@ -34,13 +34,13 @@ export function groupOf(
 export function nodeGroups(layout: Layout): Group[] {
   const groups: Group[] = [];
   for (const node of layout.nodes) {
-    const owner = node.identity.index;
+    const [owner, about] = [node.identity.index, [node.identity.id]];
     const actions = actionsOf(node);
     const [idle, active] = [true, false].map((wanted) =>
       actions.filter(({ action }) => (action.idle ?? false) === wanted),
     );
     groups.push(
-      groupOf(layout, { owner }, (steps, reader) => {
+      groupOf(layout, { owner, about }, (steps, reader) => {
         if (!(reader.read(node.slot) as NodeRecord).up) return addRestart(steps, reader, node);
         addActions(layout, steps, reader, node, active);
         addSuspicions(layout, steps, reader, node);
@@ -49,11 +49,12 @@ export function nodeGroups(layout: Layout): Group[] {
     );
     if (idle.length === 0) continue;
     groups.push(
-      groupOf(layout, { owner, idle: true }, (steps, reader) => addActions(layout, steps, reader, node, idle)),
+      groupOf(layout, { owner, about, idle: true }, (steps, reader) => addActions(layout, steps, reader, node, idle)),
     );
   }
   for (const unit of crashUnits(layout)) {
-    if (unit.length > 1) groups.push(groupOf(layout, { owner: ENVIRONMENT }, (steps) => steps.addCrash(unit)));
+    if (unit.length > 1)
+      groups.push(groupOf(layout, { owner: ENVIRONMENT, about: unit }, (steps) => steps.addCrash(unit)));
   }
   return groups;
 }

@@ -51,7 +51,7 @@ export type Property =
   | { kind: 'leads-to'; trigger?: Test<boolean>; goal: Test<boolean> }
   | { kind: 'cost'; claim: CostClaim<Types> };
 
-/** Holds in every state. A function of the whole world turns the reduction off; `{ watch, holds }` does not. */
+/** Holds in every state. It is a function of the whole world, or `{ watch, holds }`, which says what it needs of each node. */
 export function invariant<T extends Types, Watched = unknown>(
   holds: ((world: World<T>) => Finding) | Watching<T, Watched>,
   ...extra: never[]

@@ -6,6 +6,7 @@ import { attempt, blame, expectBoolean, type UserFunction } from '../errors.js';
 import { refuseUnfinished } from '../slips.js';
 import type { FairnessClass, Reader, Step } from '../system.js';
 import { sameData } from '../values/collections.js';
+import { imaginedCuts } from './broadcast-cuts.js';
 import type { Effect } from './effect.js';
 import { HandlerRun } from './handler-run.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
@@ -38,6 +39,7 @@ interface StepHeader {
   /** Undefined for an optional step. */
   fairness?: FairnessClass;
   slow?: boolean;
+  isImagined?: boolean;
   covers?: string;
 }
 
@@ -77,7 +79,7 @@ export class RuleSteps {
 
   /** Adds a step for each way that `build` can go. */
   addSteps(
-    { name, node, fairness, slow, covers }: StepHeader,
+    { name, node, fairness, slow, isImagined, covers }: StepHeader,
     build: (transition: Transition, choose: Choose, step: Step) => void,
   ): void {
     everyOutcome((choose) => {
@@ -89,6 +91,7 @@ export class RuleSteps {
         edits: transition.edits,
         optional: fairness === undefined,
         slow,
+        isImagined,
         fairness: fairness ? [fairness] : [],
         events: transition.events,
         covers,
@@ -133,16 +136,16 @@ export class RuleSteps {
     const { node } = rule;
     const { effects } = run;
     const name = run.picks.length > 0 ? `${rule.name} (${run.picks.join('; ')})` : rule.name;
-    const start = (transition: Transition, count: number): void => {
+    const start = (transition: Transition, done: Effect[][]): void => {
       rule.prepare(transition);
       fill(transition, run);
-      for (let done = 0; done < count; done++) for (const effect of effects[done]) transition.apply(effect);
+      for (const unit of done) for (const effect of unit) transition.apply(effect);
     };
     const points = this.crashPoints(rule, effects.length);
     const pointName = (count: number): string => `${rule.id}, after effect ${count}`;
     const { id } = node.identity;
     this.addSteps({ name, node: id, fairness: fairnessOf(rule), covers: rule.id }, (transition, _, step) => {
-      start(transition, effects.length);
+      start(transition, effects);
       transition.apply(last as Effect);
       step.offers = points.map(pointName);
       step.reaches = run.reaches;
@@ -153,14 +156,17 @@ export class RuleSteps {
     if (points.length === 0 || run.failure || !this.layout.canSpend(this.reader, 'crashes')) return;
     const recovery = effects.findIndex((unit) => unit.some(({ kind }) => kind === 'recovered'));
     const allowed = this.isRecovering() ? points.filter((count) => recovery >= 0 && count > recovery) : points;
+    const real = allowed.map((count) => effects.slice(0, count));
+    const imagined = this.layout.imagines ? imaginedCuts(this.layout, effects) : [];
     for (const unit of node.crashUnits) {
-      for (const count of allowed) {
-        const victims = this.mortal(unit).filter((member) => this.isUpAfter(member, rule, effects, count));
+      for (const done of [...real, ...imagined.filter(({ length }) => allowed.includes(length))]) {
+        const victims = this.mortal(unit).filter((member) => this.isUpAfter(member, rule, done));
         if (victims.length === 0 || !victims.every((victim) => this.mayCrash(victim))) continue;
         const who = unit.length === 1 ? 'crashes' : `${unit.join(', ')} crash`;
-        const crashing = `${name}, and ${who} after ${count} of ${effects.length} effects`;
-        this.addSteps({ name: crashing, node: id, covers: pointName(count) }, (transition, choose, step) => {
-          start(transition, count);
+        const crashing = `${name}, and ${who} after ${done.length} of ${effects.length} effects`;
+        const header = { name: crashing, node: id, covers: pointName(done.length), isImagined: !real.includes(done) };
+        this.addSteps(header, (transition, choose, step) => {
+          start(transition, done);
           this.crash(transition, choose, step, victims);
         });
       }
@@ -178,10 +184,10 @@ export class RuleSteps {
     return points;
   }
 
-  private isUpAfter(node: NodeLayout, rule: Rule, effects: Effect[][], count: number): boolean {
+  private isUpAfter(node: NodeLayout, rule: Rule, done: Effect[][]): boolean {
     let up = node === rule.node || (this.reader.read(node.slot) as NodeRecord).up;
-    for (let done = 0; done < count; done++) {
-      for (const { kind, node: id } of effects[done])
+    for (const unit of done) {
+      for (const { kind, node: id } of unit)
         if ((kind === 'kill' || kind === 'restart') && id === node.identity.id) up = kind === 'restart';
     }
     return up;

@@ -49,7 +49,7 @@ export function messagesIn(contents: unknown): readonly Message[] {
 export function unfinished(layout: Layout, reader: Reader): string | undefined {
   const { done } = layout.protocol;
   if (!done) return unfinishedByDefault(layout, reader);
-  const world = new WorldView(layout, reader, false, () => unfinishedByDefault(layout, reader));
+  const world = new WorldView(layout, reader, false, { whyUnfinished: () => unfinishedByDefault(layout, reader) });
   return attempt('"done"', done, () => expectBoolean(done(world))) ? undefined : 'the protocol is not done';
 }
 
@@ -76,18 +76,25 @@ function isDone(layout: Layout, reader: Reader, node: NodeLayout): boolean {
   return !done || attempt('"done"', done, () => expectBoolean(done(viewOf(layout, reader, node))));
 }
 
+interface Viewing {
+  /** Inside the protocol's own `done`, `world.done` gives the default. */
+  whyUnfinished?: () => string | undefined;
+  show?: (node: NodeLayout) => NodeState<Erased>;
+  /** It only looks for an example, so a search that hides some states from it can make up for that afterwards. */
+  isWitness?: boolean;
+}
+
 export class WorldView implements World {
   readonly #layout: Layout;
   readonly #reader: Reader;
   readonly #ended: boolean;
-  readonly #whyUnfinished: (() => string | undefined) | undefined;
+  readonly #viewing: Viewing;
 
-  /** Inside the protocol's own `done`, `world.done` gives the default, which is `whyUnfinished`. */
-  constructor(layout: Layout, reader: Reader, ended: boolean, whyUnfinished?: () => string | undefined) {
+  constructor(layout: Layout, reader: Reader, ended: boolean, viewing: Viewing = {}) {
     this.#layout = layout;
     this.#reader = reader;
     this.#ended = ended;
-    this.#whyUnfinished = whyUnfinished;
+    this.#viewing = viewing;
   }
 
   get nodes(): readonly NodeState<Erased>[] {
@@ -97,7 +104,9 @@ export class WorldView implements World {
   node<Other extends Types = Erased>(id: string, ...extra: unknown[]): NodeState<Other> {
     refuseExtra('world.node(id)', extra);
     const node = this.#layout.node(id);
-    return shownNode(this.#layout, node, this.#reader.read(node.slot) as NodeRecord) as NodeState<Other>;
+    const shown =
+      this.#viewing.show?.(node) ?? shownNode(this.#layout, node, this.#reader.read(node.slot) as NodeRecord);
+    return shown as NodeState<Other>;
   }
 
   cell(name: string, ...extra: unknown[]): never {
@@ -109,6 +118,7 @@ export class WorldView implements World {
   inFlight(from: string, to: string, ...extra: unknown[]): readonly Message[] {
     refuseExtra('world.inFlight(from, to)', extra);
     const { slot, place } = this.#layout.link(from, to);
+    this.#seeNetwork();
     return messagesIn(place.show(this.#reader.read(slot)));
   }
 
@@ -119,14 +129,20 @@ export class WorldView implements World {
   }
 
   get faults(): Faults {
-    const { faults, budgets } = this.#layout;
+    const { faults, budgets, hasNetworkFaults } = this.#layout;
+    if (hasNetworkFaults) this.#seeNetwork();
     const spent = { ...faults };
     for (const kind of FAULT_KINDS) if (faults[kind] > 0) spent[kind] -= this.#reader.read(budgets[kind]) as number;
     return spent;
   }
 
   get done(): boolean {
-    return (this.#whyUnfinished ? this.#whyUnfinished() : unfinished(this.#layout, this.#reader)) === undefined;
+    const { whyUnfinished } = this.#viewing;
+    return (whyUnfinished ? whyUnfinished() : unfinished(this.#layout, this.#reader)) === undefined;
+  }
+
+  #seeNetwork(): void {
+    if (!this.#viewing.isWitness) this.#layout.isNetworkSeen = true;
   }
 }
 

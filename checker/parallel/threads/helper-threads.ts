@@ -147,7 +147,8 @@ export class HelperThreads implements Helpers, IdleHelpers {
     if (report.kind === 'idle') this.leaveList(helper);
     else this.helping.get(helper)?.(report.help);
     // A helper that has failed would only fail again.
-    if (report.kind === 'idle' || report.help.holds) this.waiting.add(helper);
+    if (report.kind === 'idle' || report.help.holds || report.help.hasLearnt || report.help.wasDismissed)
+      this.waiting.add(helper);
   }
 
   private leaveList(helper: Helper): void {

@@ -35,8 +35,8 @@ export class SlotValues {
   readonly packing: Packing;
   /** The values of all slots. */
   count = 0;
-  /** How many slots have had more than one value. */
-  varyingCount = 0;
+  /** The slots that have had more than one value. */
+  readonly varying: number[] = [];
   private readonly numbers = new PairTable();
 
   /** A question is a slot to read. Those past the last slot are pairs of a slot and a lens. */
@@ -71,7 +71,7 @@ export class SlotValues {
     const known = this.values[slot];
     number = this.numbering ? this.numbering.numberOf(slot, canonical, this.packing) : known.length;
     this.packing.admit(slot, number);
-    if (known.length === 1) this.varyingCount++;
+    if (known.length === 1) this.varying.push(slot);
     while (known.length < number) known.push(undefined);
     known[number] = canonical;
     this.numbers.add(slot, id, number);
@@ -162,6 +162,13 @@ export class SlotValues {
     const known =
       number < DENSE_RESULTS ? this.denseResults[~edit * DENSE_RESULTS + number] - 1 : this.results.get(~edit, number);
     return known >= 0 ? known : this.compute(~edit, number);
+  }
+
+  /** In the order in which they are applied. */
+  operationsOf(update: number): Pick<Update, 'operation' | 'argument'>[] {
+    const operations: Update[] = [];
+    for (let each: Update | undefined = this.updates[update]; each; each = each.earlier) operations.unshift(each);
+    return operations;
   }
 
   private addUpdate(update: Update): number {

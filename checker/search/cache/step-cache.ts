@@ -31,6 +31,10 @@ export const FAILS = 4;
 /** Required, not slow, and sure to change every state that has it. So no run ends here, and no idle step is due. */
 export const URGENT = 8;
 export const SLOW = 16;
+export const IMAGINED = 32;
+
+/** Beyond this, the answers of a probe with a key cost more memory than the states do. */
+const MOST_KEYS = 30_000;
 
 export class StepCache {
   readonly slots: SlotValues;
@@ -48,6 +52,8 @@ export class StepCache {
   readonly fairness: FairnessClass[][] = [[]];
   /** How often a group has run. */
   misses = 0;
+  /** Told of each step as it enters the cache. */
+  onStep: ((step: Step, state: Int32Array) => void) | undefined;
 
   readonly trees: DecisionTrees;
   readonly repeats: Repeats;
@@ -102,18 +108,33 @@ export class StepCache {
     return false;
   }
 
-  /** The probe as a function of numbered states. `summarise` turns its result into a non-negative integer. */
-  compileProbe<Result>(probe: Probe<Result>, summarise: (result: Result) => number): (state: Int32Array) => number {
+  /**
+   * The probe as a function of numbered states. `summarise` turns its result into a non-negative integer, which is 0 where
+   * it holds. `slotsRead` collects what it depends on.
+   */
+  compileProbe<Result>(
+    probe: Probe<Result>,
+    summarise: (result: Result) => number,
+    slotsRead?: Set<number>,
+  ): (state: Int32Array) => number {
     const { slots } = this;
-    if (!probe.cached)
-      return (state) => summarise(probe.evaluate({ read: (slot, lens) => slots.view(slot, state[slot], lens) }));
+    const evaluate = (state: Int32Array): number =>
+      summarise(probe.evaluate({ read: (slot, lens) => slots.view(slot, state[slot], lens) }));
+    if (!probe.cached) return evaluate;
     const tree = this.trees.plant();
+    const { key } = probe;
+    let room = key ? MOST_KEYS : Infinity;
     return (state) => {
       const known = this.trees.recall(tree, state);
       if (known !== UNKNOWN) return known;
+      if (room === 0) return evaluate(state);
       const recorder = new Recorder(slots, state);
-      const result = summarise(probe.evaluate(recorder));
+      const result = key ? evaluate(state) : summarise(probe.evaluate(recorder));
+      if (key && result !== 0) return result;
+      for (const { slot, lens } of key ?? []) recorder.read(slot, lens);
+      for (const { slot } of recorder.reads) slotsRead?.add(slot);
       this.trees.remember(tree, state, recorder.reads, result);
+      room--;
       return result;
     };
   }
@@ -160,6 +181,7 @@ export class StepCache {
       code.push(this.labelOf(step.fairness));
       code.push(leaf);
       this.writeEdits(step.edits);
+      this.onStep?.(step, state);
       // Groups run only in reachable states, so each of these steps is enabled in some run.
       if (step.covers !== undefined) this.coverage.covered.add(step.covers);
       for (const name of step.offers ?? []) this.coverage.offered.add(name);
@@ -194,16 +216,15 @@ export class StepCache {
 
   private flagsOf(step: Step, state: Int32Array, changes: boolean): number {
     const fails = step.failure ? FAILS : 0;
-    if (step.optional) return fails;
+    if (step.optional) return step.isImagined ? fails | IMAGINED : fails;
     if (step.slow || !changes) return fails | REQUIRED | (step.slow ? SLOW : 0);
     const { values, watched } = this.system;
-    // A step reads each node that it sets, so the comparison holds for every state that shares the leaf.
+    // Only nodes are watched through a lens. A step reads each node that it sets, so the comparison holds for every state that shares the leaf.
     const visible = watched.some(({ slot, lens }) =>
       step.edits.some(
         (edit) =>
           edit.slot === slot &&
-          (edit.operation !== undefined ||
-            values.canonical(lens.view(edit.value as never)) !== this.slots.view(slot, state[slot], lens)),
+          (!lens || values.canonical(lens.view(edit.value as never)) !== this.slots.view(slot, state[slot], lens)),
       ),
     );
     return fails | REQUIRED | URGENT | (visible ? 0 : KEY);

@@ -58,7 +58,11 @@ export class Scout {
   }
 
   /** `clashing` has what no step ahead may read, and then what none may write. */
-  firstConflict({ state, key }: Enabled, frozen: number, clashing: Int32Array): number {
+  firstConflict(enabled: Enabled, frozen: number, clashing: Int32Array): number {
+    const { state, key } = enabled;
+    // Nothing has been looked ahead at in this state yet, so the key is still long enough.
+    if (!enabled.hasKey) this.cache.slots.packing.pack(state, key, 0);
+    enabled.hasKey = true;
     if (this.keyWords !== 1 + this.cache.slots.packing.words) this.layOutRecords();
     const { records } = this;
     const visible = this.visibleBits(frozen);

@@ -26,11 +26,13 @@ export class SleepSets {
   private readonly pendingAt: Float64Array;
   private calls = 0;
   private readonly idle: Uint8Array;
+  private readonly groupOfLink: Int32Array;
 
   constructor(private readonly cache: StepCache) {
-    const { groups } = cache.system;
+    const { groups, slots } = cache.system;
     this.levels = new Uint8Array(groups.length);
     this.pendingAt = new Float64Array(groups.length);
+    this.groupOfLink = Int32Array.from(slots, (_, slot) => groups.findIndex(({ trigger }) => trigger === slot));
     this.idle = Uint8Array.from(groups, ({ idle }) => Number(idle ?? false));
   }
 
@@ -77,6 +79,17 @@ export class SleepSets {
     frames[3 * depth + 4] = frames[3 * depth + 5] = items.length;
   }
 
+  /** Wakes the group of a link that has lost a dead message, and may show another one now. */
+  wake(link: number, depth: number): void {
+    const { items, frames, levels } = this;
+    const group = this.groupOfLink[link];
+    if (group < 0 || levels[group] === AWAKE) return;
+    levels[group] = AWAKE;
+    const code = this.cache.code.items;
+    for (let at = frames[3 * depth]; at < frames[3 * depth + 1]; at += 2)
+      if (code[items.items[at] + GROUP] === group) items.items[at + 1] = AWAKE;
+  }
+
   /** A budget is in no footprint. Spending it only takes steps away, and two steps that both got some commute. */
   private levelAfter(step: number, sleeper: number, level: number): number {
     const words = this.cache.maskWords;
@@ -92,6 +105,6 @@ export class SleepSets {
       if ((written & needed) | (touched & code[masks + WRITTEN_IF_REQUIRED * words + word])) return AWAKE;
       clashes |= touched & code[masks + WRITTEN * words + word];
     }
-    return clashes === 0 ? level : REQUIRED_ASLEEP;
+    return clashes === 0 ? level : Math.min(level, REQUIRED_ASLEEP);
   }
 }

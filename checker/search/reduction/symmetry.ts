@@ -1,198 +1,192 @@
-// Symmetry reduction (Ip and Dill). States that differ by a renaming share one key: that of the least of them. (Any
-// of them would be sound, so among very many a local minimum will do.) The search itself goes on from the real state, so
-// a run keeps its real names.
-//
-// The model only declares its symmetry, so it is audited. Whenever a state has a step that is new, its images must have
-// the images of its successors. And the properties must hold in every image of every state.
+// Symmetry reduction (Ip and Dill). States that differ by a renaming share one key. To find it, the names are sorted by
+// a hash of the parts that they play in the state. Names that tie keep their order, so two such states may still have
+// two keys, which costs time and hides nothing. The search goes on from the real state, so a run keeps its real names.
 
-import type { Renaming, Renamings } from '../../model/system.js';
-import { hashOf } from '../../model/values/entry.js';
-import { Enabled } from '../enabled.js';
+import type { Names } from '../../model/reducible.js';
+import type { StepCache } from '../cache/step-cache.js';
 import type { StateChecks } from '../state-checks.js';
-import { EDIT_COUNT, STEP_COUNT, STEP_FLAGS, STEP_HEADER, type StepCache } from '../cache/step-cache.js';
+import { copyKey } from '../store/packing.js';
 import { withRoom } from '../tables.js';
-
-const NONE = new Int32Array(0);
-/** With more renamings than this, a state is sorted by swaps, and not compared with every image. */
-const MOST_COMPARED = 12;
-
-/** A renaming of numbered states. */
-class Image {
-  /** By slot of the image: the slot that it comes from, and what each number there becomes, plus one. */
-  private readonly sources: Int32Array;
-  private readonly numbers: Int32Array[];
-  private varying = NONE;
-  private version = -1;
-
-  constructor(
-    private readonly cache: StepCache,
-    readonly renaming: Renaming,
-  ) {
-    this.sources = new Int32Array(renaming.targets.length);
-    renaming.targets.forEach((target, slot) => (this.sources[target] = slot));
-    this.numbers = renaming.targets.map(() => NONE);
-  }
-
-  at(slot: number, state: Int32Array): number {
-    const number = state[this.sources[slot]];
-    const known = this.numbers[slot];
-    return number < known.length && known[number] !== 0 ? known[number] - 1 : this.learn(slot, number);
-  }
-
-  /** The slots that are not blank in every state and image so far. */
-  get slots(): Int32Array {
-    const { values, varyingCount } = this.cache.slots;
-    if (this.version !== varyingCount) {
-      this.version = varyingCount;
-      const blank = new Int32Array(this.sources.length);
-      const varies = (slot: number): boolean => values[slot].length > 1 || values[this.sources[slot]].length > 1;
-      this.varying = Int32Array.from(blank.keys()).filter((slot) => this.at(slot, blank) !== 0 || varies(slot));
-    }
-    return this.varying;
-  }
-
-  of(state: Int32Array, image: Int32Array = new Int32Array(state.length)): Int32Array {
-    const { slots } = this;
-    image.fill(0);
-    for (let at = 0; at < slots.length; at++) image[slots[at]] = this.at(slots[at], state);
-    return image;
-  }
-
-  /** Whether the image of `state` is less than `other`. A value's hash ranks it alike in every slot and thread. */
-  precedes(state: Int32Array, other: Int32Array): boolean {
-    const { slots } = this;
-    for (let at = 0; at < slots.length; at++) {
-      const slot = slots[at];
-      const number = this.at(slot, state);
-      if (number === other[slot]) continue;
-      const values = this.cache.slots.values[slot];
-      return (hashOf(values[number]) - hashOf(values[other[slot]]) || number - other[slot]) < 0;
-    }
-    return false;
-  }
-
-  private learn(slot: number, number: number): number {
-    const { slots } = this.cache;
-    const renamed = slots.numberOf(slot, this.renaming.rename(slot, slots.values[this.sources[slot]][number]));
-    (this.numbers[slot] = withRoom(this.numbers[slot], number + 1))[number] = renamed + 1;
-    return renamed;
-  }
-}
+import type { Trail } from '../trail.js';
+import { END, FACT_HEADER, Images, ITEM_SIZE, NAME, PART, type Places } from './images.js';
+import { groupTargets, Renamings } from './renamings.js';
+import { SymmetryAudit } from './symmetry-audit.js';
 
 /** What outlasts a scenario. */
 export class Symmetries {
-  private readonly images: Image[];
-  private readonly audited = new Map<string, Set<number>>();
+  /** Two names that the model declares interchangeable, and has laid out differently. */
+  unlike: string[] | undefined;
+  private readonly images: Images;
+  /** The declared sets, split where the layout tells names apart. */
+  private readonly classes: number[][];
+  private readonly byClasses = new Map<string, Symmetry>();
 
   constructor(
     private readonly cache: StepCache,
-    renamings: Renamings,
+    private readonly checks: StateChecks,
+    names: Names,
   ) {
-    this.images = renamings().map((renaming) => new Image(cache, renaming));
+    const images = (this.images = new Images(cache.slots, names));
+    const blank = new Int32Array(cache.system.slots.length);
+    this.classes = this.split([...new Set(images.sets)], (swap) => {
+      const renaming = images.renamingOf(swap);
+      const isAlike =
+        blank.every((_, slot) => names.target(slot, renaming) !== undefined) &&
+        !groupTargets(cache.system, names, renaming).includes(-1) &&
+        this.leavesAlone(swap, blank);
+      if (!isAlike) this.unlike ??= [...renaming.keys()];
+      return isAlike;
+    });
   }
 
-  /** The renamings that leave a scenario's first state alone, if there are any. */
+  /** The symmetry of a scenario, if renaming some names leaves its first state alone. */
   from(initial: Int32Array): Symmetry | undefined {
-    const images = this.images.filter((image) => initial.every((number, slot) => image.at(slot, initial) === number));
-    if (images.length === 0) return undefined;
-    const group = images.map((image) => this.images.indexOf(image)).join();
-    if (!this.audited.has(group)) this.audited.set(group, new Set());
-    return new Symmetry(this.cache, images, this.audited.get(group) as Set<number>);
+    const classes = this.split(this.classes, (swap) => this.leavesAlone(swap, initial));
+    if (classes.length === 0) return undefined;
+    const key = classes.join(' ');
+    let symmetry = this.byClasses.get(key);
+    if (!symmetry) this.byClasses.set(key, (symmetry = new Symmetry(this.cache, this.checks, this.images, classes)));
+    return symmetry;
+  }
+
+  private leavesAlone(swap: Places, state: Int32Array): boolean {
+    const { images } = this;
+    return state.every((number, slot) => {
+      const image = images.imageOf(slot, number, swap);
+      return state[images.targetOf(image)] === images.numberOf(image);
+    });
+  }
+
+  /** If a can be swapped with b and with c, so can b with c. So one member can stand for its class. */
+  private split(sets: number[][], maySwap: (swap: Places) => boolean): number[][] {
+    return sets.flatMap((set) => {
+      const classes: number[][] = [];
+      for (const name of set) {
+        const home = classes.find(([first]) => maySwap(Renamings.rotation(this.images, [first, name])));
+        if (home) home.push(name);
+        else classes.push([name]);
+      }
+      return classes.filter(({ length }) => length > 1);
+    });
   }
 }
 
 export class Symmetry {
-  private readonly generators: Image[];
-  private readonly other: Enabled;
-  private readonly least: Int32Array;
-  private readonly after: Int32Array;
-  private readonly spare: Int32Array;
+  readonly audit: SymmetryAudit;
+  readonly renamings: Renamings;
+  /** By depth of the trail and by name: the sum of the name's parts. The last row is that of a successor. */
+  private sums: Int32Array = new Int32Array(0);
+  /** How the top frame's state is renamed for its key, and how a successor is. */
+  private readonly parentPlaces: Places;
+  private readonly places: Places;
+  /** The classes, each as its length and then its names. */
+  private readonly members: Int32Array;
 
   constructor(
     private readonly cache: StepCache,
-    private readonly images: Image[],
-    /** Leaves of the cache. */
-    private readonly audited: Set<number>,
+    checks: StateChecks,
+    readonly images: Images,
+    classes: number[][],
   ) {
-    const swaps = images.filter(({ renaming }) => renaming.isSwap);
-    this.generators = swaps.length > 0 ? swaps : images;
-    this.other = new Enabled(cache);
-    this.least = this.other.state.slice();
-    this.after = this.other.state.slice();
-    this.spare = this.other.state.slice();
+    this.renamings = new Renamings(cache.system, images, classes);
+    this.audit = new SymmetryAudit(cache, checks, images, this.renamings);
+    this.parentPlaces = images.identity.slice();
+    this.places = images.identity.slice();
+    this.members = Int32Array.from(classes.flatMap((names) => [names.length, ...names]));
   }
 
-  /** Valid until the next call. */
-  representative(state: Int32Array): Int32Array {
-    const { least, images, generators, spare } = this;
-    least.set(state);
-    if (images.length <= MOST_COMPARED) {
-      for (const image of images) if (image.precedes(state, least)) image.of(state, least);
-      return least;
+  /** The key of any state. */
+  keyOf(state: Int32Array): Int32Array {
+    const { packing } = this.cache.slots;
+    const sums = new Int32Array(this.places.length);
+    for (let slot = 0; slot < state.length; slot++) if (state[slot] !== 0) this.weigh(slot, state[slot], 1, sums, 0);
+    this.sort(sums, 0, this.places);
+    // A new image may make the keys longer.
+    for (;;) {
+      const key = new Int32Array(packing.words);
+      this.pack(state, key, 0, key.length);
+      if (key.length === packing.words) return key;
     }
-    for (let at = 0, idle = 0; idle < generators.length; at = (at + 1) % generators.length, idle++) {
-      if (!generators[at].precedes(least, least)) continue;
-      least.set(generators[at].of(least, spare));
-      idle = -1;
+  }
+
+  /** Must be called on each frame, before its successors are keyed. */
+  prepare(trail: Trail): void {
+    const { depth, state } = trail;
+    const row = depth * this.places.length;
+    const sums = (this.sums = withRoom(this.sums, row + 2 * this.places.length));
+    if (depth > 1) this.weighEdits(trail, trail.mark, row);
+    else {
+      sums.fill(0, 0, 2 * row);
+      for (let slot = 0; slot < state.length; slot++)
+        if (state[slot] !== 0) this.weigh(slot, state[slot], 1, sums, row);
     }
-    return least;
+    this.sort(sums, row, this.parentPlaces);
   }
 
-  representativeAfter(step: number, state: Int32Array): Int32Array {
-    return this.representative(this.successor(step, state));
+  /** Gives an entry the key of the trail's state, which differs from the top frame's by the edits since `mark`. */
+  writeKey(trail: Trail, mark: number, entry: number): void {
+    const { places, parentPlaces } = this;
+    const { state, undo, undoLength, keys, words } = trail;
+    const row = (trail.depth + 1) * places.length;
+    const start = entry * words;
+    this.weighEdits(trail, mark, row);
+    this.sort(this.sums, row, places);
+    for (let name = 0; name < places.length; name++)
+      if (places[name] !== parentPlaces[name]) return this.pack(state, keys, start, words);
+    copyKey(keys, (trail.base - 1) * words, keys, start, words);
+    for (let at = mark; at < undoLength; at += 2) {
+      const slot = undo[at];
+      if (undo[at + 1] !== 0) this.flip(slot, undo[at + 1], keys, start);
+      if (state[slot] !== 0) this.flip(slot, state[slot], keys, start);
+    }
   }
 
-  /** What tells this state from one of its images, if anything does. The state itself breaks no property. */
-  audit(enabled: Enabled, checks: StateChecks): string | undefined {
-    const { other, audited } = this;
-    const { state, mayEnd } = enabled;
-    const leaves = enabled.leaves.subarray(0, enabled.count);
-    const isNew = leaves.some((leaf) => !audited.has(leaf));
-    if (!isNew && !mayEnd && !checks.judgesEveryState) return undefined;
-    let readsAlike = isNew;
-    for (const image of this.images) {
-      image.of(state, other.state);
-      if (isNew) {
-        other.collect();
-        if (this.successors(enabled, image) !== this.successors(other)) return 'the steps';
-        readsAlike &&= this.reads(enabled, image) === this.reads(other);
+  /** Fills a row of sums from the one before. */
+  private weighEdits({ state, undo, undoLength }: Trail, mark: number, row: number): void {
+    const { sums } = this;
+    const names = this.places.length;
+    for (let at = row; at < row + names; at++) sums[at] = sums[at - names];
+    for (let at = mark; at < undoLength; at += 2) {
+      const slot = undo[at];
+      if (undo[at + 1] !== 0) this.weigh(slot, undo[at + 1], -1, sums, row);
+      if (state[slot] !== 0) this.weigh(slot, state[slot], 1, sums, row);
+    }
+  }
+
+  private weigh(slot: number, number: number, sign: number, sums: Int32Array, row: number): void {
+    const fact = this.images.factOf(slot, number);
+    const data = this.images.data.items;
+    for (let item = fact + FACT_HEADER, end = data[fact + END]; item < end; item += ITEM_SIZE)
+      sums[row + data[item + NAME]] += Math.imul(sign, data[item + PART]);
+  }
+
+  private sort(sums: Int32Array, row: number, places: Places): void {
+    const { members } = this;
+    const { identity } = this.images;
+    for (let first = 1, end; first < members.length; first = end + 1) {
+      end = first + members[first - 1];
+      for (let at = first; at < end; at++) {
+        const sum = sums[row + members[at]];
+        let rank = first;
+        for (let other = first; other < at; other++) if (sums[row + members[other]] <= sum) rank++;
+        for (let other = at + 1; other < end; other++) if (sums[row + members[other]] < sum) rank++;
+        places[members[at]] = identity[members[rank]];
       }
-      const property = checks.visit(other.state) ?? (mayEnd ? checks.visitEnd(other.state) : undefined);
-      if (property !== undefined) return `the property "${property}"`;
-      if (mayEnd && checks.endsShortOfGoal(other.state)) return 'a liveness property';
     }
-    // An image that reads something else may have other steps in another state with the same leaves.
-    if (readsAlike) for (const leaf of leaves) audited.add(leaf);
-    return undefined;
   }
 
-  private reads({ groups, count, state }: Enabled, image?: Image): string {
-    const byGroup = Array.from(groups.subarray(0, count), (group) => {
-      const slots = this.cache.trees.slotsRead(group, state).map((slot) => image?.renaming.targets[slot] ?? slot);
-      return [...new Set(slots)].sort().join();
-    });
-    return byGroup.sort().join('\n');
-  }
-
-  private successor(step: number, state: Int32Array): Int32Array {
-    const { after, cache } = this;
-    const code = cache.code.items;
-    after.set(state);
-    for (let at = step + STEP_HEADER, left = code[step + EDIT_COUNT]; left > 0; left--, at += 2)
-      after[code[at]] = cache.slots.edited(code[at + 1], state[code[at]]);
-    return after;
-  }
-
-  private successors({ leaves, count, state }: Enabled, image?: Image): string {
-    const code = this.cache.code.items;
-    const found = new Set<string>();
-    for (const leaf of leaves.subarray(0, count)) {
-      for (let step = leaf + this.cache.firstStep, left = code[leaf + STEP_COUNT]; left > 0; left--) {
-        const after = this.successor(step, state);
-        found.add(`${code[step + STEP_FLAGS]} ${(image?.of(after) ?? after).join()}`);
-        step += STEP_HEADER + 2 * code[step + EDIT_COUNT];
-      }
+  private pack(state: Int32Array, keys: Int32Array, start: number, words: number): void {
+    const { varying } = this.cache.slots;
+    for (let word = 0; word < words; word++) keys[start + word] = 0;
+    for (let at = 0; at < varying.length; at++) {
+      const slot = varying[at];
+      if (state[slot] !== 0) this.flip(slot, state[slot], keys, start);
     }
-    return [...found].sort().join('\n');
+  }
+
+  private flip(slot: number, number: number, keys: Int32Array, start: number): void {
+    const { images } = this;
+    const image = images.imageOf(slot, number, this.places);
+    this.cache.slots.packing.flip(keys, start, images.targetOf(image), images.numberOf(image));
   }
 }

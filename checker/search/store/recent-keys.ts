@@ -1,7 +1,8 @@
 import { copyKey, sameKey } from './packing.js';
 
-/** Most scenarios are small, so the table starts small. At its largest it still fits the processor's cache. */
-const [FEWEST_ENTRIES, MOST_ENTRIES] = [512, 32_768];
+/** Most scenarios are small, so the table starts small. It stops growing at 32 MB or less. */
+const FEWEST_ENTRIES = 512;
+const MOST_WORDS = 1 << 23;
 const GROWTH = 4;
 /** Set in every tag, so that none is zero. */
 const IN_USE = 1 << 31;
@@ -22,7 +23,8 @@ export class RecentKeys {
   }
 
   add(source: Int32Array, start: number, hash: number): void {
-    if (this.tags.length < MOST_ENTRIES && ++this.added * GROWTH > this.tags.length) this.grow();
+    const { length } = this.tags;
+    if (++this.added * 2 > length && GROWTH * length * (this.words + 1) <= MOST_WORDS) this.grow();
     this.put(source, start, hash);
   }
 
