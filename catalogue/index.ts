@@ -3,8 +3,9 @@
 import { variantSummaries, type VariantSummary } from '../checker/model/describe.js';
 import type { Model } from '../checker/model/model.js';
 import { catalogue } from '../models/index.js';
+import { refuseExtra } from '../support/extra-arguments.js';
 import { InputError } from '../support/input-error.js';
-import { checkArity, checkKind } from '../support/shape.js';
+import { checkKind } from '../support/shape.js';
 import { isPath, loadSource } from './sources.js';
 
 export { describeModel, type ModelDescription } from '../checker/model/describe.js';
@@ -19,7 +20,7 @@ export interface ListedModel {
 /** Every model of the catalogue, family by family. */
 export async function listModels(): Promise<ListedModel[]>;
 export async function listModels(...given: unknown[]): Promise<ListedModel[]> {
-  checkArity('listModels', given.length, 0);
+  refuseExtra('listModels()', given);
   return Promise.all(
     [...catalogue().keys()].map(async (id) => {
       const model = await loadSource(id);

@@ -19,7 +19,7 @@ function distinct<Item>(items: Item[]): Item[] {
 /** Of all placements together. Without `reduction`, the protocol's `symmetry` is not relied on. */
 export function assumptionsIn(placements: Placed[], { oracles }: Coverage, reduction: boolean): Assumption[] {
   const stated = placements.flatMap(({ system, assumedAlike }): Assumption[] => [
-    ...system.assumptions().filter(({ about }) => reduction || about !== 'symmetry'),
+    ...system.assumptions(oracles).filter(({ about }) => reduction || about !== 'symmetry'),
     ...assumedAlike.map((names): Assumption => ({ about: 'symmetry', text: `${names.join(', ')} are alike` })),
   ]);
   return distinct([...stated, ...oracleAssumptions(oracles)]);

@@ -23,6 +23,7 @@ import { Limits, unlessExhausted, type Exhausted, type LimitOptions } from './se
 import { Searcher, type Method } from './search/searcher.js';
 import { instancesWithin, sweep, type Progress, type Swept } from './search/sweep.js';
 import { resolveSetup, SETUP_OPTIONS, type Setup, type SetupOptions } from './model/setup.js';
+import { refuseExtra } from '../support/extra-arguments.js';
 import { InputError } from '../support/input-error.js';
 import { checkShape } from '../support/shape.js';
 import type { Assumption, Check } from './model/system.js';
@@ -93,7 +94,8 @@ const OPTIONS = {
 };
 
 /** Explores every run of the model within its bounds. It rejects if the options or the model are at fault. */
-export function check(model: ModelOrPath, options: CheckOptions = {}): Promise<CheckResult> {
+export async function check(model: ModelOrPath, options: CheckOptions = {}, ...extra: never[]): Promise<CheckResult> {
+  refuseExtra('check(model, options)', extra);
   return checkWith(model, options, {});
 }
 

@@ -1,6 +1,7 @@
 // The public API for reports, `crashpoint/report`. Every export is a promise.
 
-import { checkArity, checkKind } from '../support/shape.js';
+import { refuseExtra } from '../support/extra-arguments.js';
+import { checkKind } from '../support/shape.js';
 import { formatNamed, render, type Format } from './render/index.js';
 import { checkedTrace } from './trace/checked-trace.js';
 import { parseTrace as parseNamed } from './trace/parse-trace.js';
@@ -11,7 +12,7 @@ export type { Format, Trace };
 /** The whole report, as `crashpoint report --out` writes it. The default format is `text`. */
 export function renderTrace(trace: Trace, format?: Format): string;
 export function renderTrace(trace: Trace, format: Format = 'text', ...rest: unknown[]): string {
-  checkArity('renderTrace', 2 + rest.length, 2);
+  refuseExtra('renderTrace(trace, format)', rest);
   checkKind('the format', format, 'string');
   return render(checkedTrace(trace), formatNamed(format), { colour: false });
 }

@@ -111,13 +111,6 @@ export function checkKind(what: string, value: unknown, rule: Rule): void {
   if (misfit) throw new InputError(misfit.message);
 }
 
-/** An argument that was ignored could have been meant to make a property stricter. */
-export function checkArity(name: string, given: number, most: number): void {
-  if (given <= most) return;
-  const taken = most === 0 ? 'no arguments' : `at most ${most} argument${most === 1 ? '' : 's'}`;
-  throw new InputError(`${name}() takes ${taken}, but it was given ${given}. Remove the rest.`);
-}
-
 export interface Misfit {
   /** Where in the value the fault lies. */
   path: Path;

@@ -1,5 +1,6 @@
 // Builds a model at one placement.
 
+import { refuseExtra } from '../../support/extra-arguments.js';
 import { InputError } from '../../support/input-error.js';
 import { encode, show } from '../../support/json-value.js';
 import { checkKind, listOf } from '../../support/shape.js';
@@ -13,7 +14,7 @@ import { validateProtocol } from './protocol/validate.js';
 import type { Programs } from './protocol/workload.js';
 import type { Liberties } from './reducible.js';
 import { paramsForBuild, type Setup } from './setup.js';
-import { listOfItems, refuseExtra } from './slips.js';
+import { FAULT_COUNTS, listOfItems, strictCopy } from './slips.js';
 import type { System } from './system.js';
 import { dataProblem } from './values/data.js';
 
@@ -63,7 +64,7 @@ export function instantiate(setup: Setup, answer: Answer, liberties: Liberties =
     },
   };
   return attempt('"build"', build, () => {
-    const protocol = build(paramsForBuild(setup), { faults: Object.freeze({ ...setup.faults }), place });
+    const protocol = build(paramsForBuild(setup), { faults: strictCopy(setup.faults, FAULT_COUNTS), place });
     validateProtocol(protocol);
     const layout = new Layout(protocol, setup.faults, isChecked, liberties);
     const system = compileProtocol(layout);

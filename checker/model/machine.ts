@@ -1,5 +1,6 @@
 // The plain form of a model: any transition system, as one slot and one group.
 
+import { refuseExtra } from '../../support/extra-arguments.js';
 import { encode, show } from '../../support/json-value.js';
 import { InputError } from '../../support/input-error.js';
 import { attempt, expectBoolean, kindOf } from './errors.js';
@@ -42,7 +43,8 @@ export interface Machine<State = unknown> {
 }
 
 /** Adds types to a machine. */
-export function defineMachine<State>(machine: Machine<State>): Machine<State> {
+export function defineMachine<State>(machine: Machine<State>, ...extra: unknown[]): Machine<State> {
+  refuseExtra('defineMachine(machine)', extra);
   return machine;
 }
 

@@ -1,5 +1,6 @@
 // A model as its author defines it: parameters, fault budgets and variants around a protocol, or a plain machine.
 
+import { refuseExtra } from '../../support/extra-arguments.js';
 import type { Machine } from './machine.js';
 import type { Protocol, Types } from './protocol/types.js';
 
@@ -74,7 +75,9 @@ type Scalars<P> = { [Name in keyof P]: [P[Name]] extends [Scalar | undefined] ? 
 /** Adds types to a protocol. */
 export function defineProtocol<P extends Scalars<P>, T extends Types = Types>(
   model: ProtocolModel<P, T>,
+  ...extra: unknown[]
 ): ProtocolModel<P, T> {
+  refuseExtra('defineProtocol(model)', extra);
   return model;
 }
 

@@ -13,7 +13,7 @@ export interface Placed extends Instance, Twins {
   assumedAlike: (readonly string[])[];
 }
 
-/** With more placements than this, the promise of `place.node` is taken on trust. */
+/** With more placements than this, a few that name every node are compared first, and the rest only if one differs. */
 const MOST_COMPARED = 1000;
 
 export function placementsOf(setup: Setup, beforeEach?: () => void): Placed[] {
@@ -34,7 +34,7 @@ export function placementsOf(setup: Setup, beforeEach?: () => void): Placed[] {
   const distinct = list(false);
   const isLopsided = distinct.some(({ programs }) => programs?.tellsNodesApart(setup.program));
   const mayHaveMore = distinct.some(({ alike }) => alike.length > 0);
-  const isComplete = !mayHaveMore || isLopsided || most <= MOST_COMPARED;
+  const isComplete = !mayHaveMore || isLopsided || most <= MOST_COMPARED || !haveTwins(setup, distinct, beforeEach);
   const listed = mayHaveMore && isComplete ? list(true) : distinct;
 
   if (listed.some(({ renamed }) => renamed)) {
@@ -55,6 +55,21 @@ export function placementsOf(setup: Setup, beforeEach?: () => void): Placed[] {
         ...(isSortable ? [instance.programs?.runners ?? []] : []),
       ].filter((names) => names.length > 1),
     }));
+}
+
+/** Whether the placements in which the answers are all alike, or go round the options, each have a twin among these. */
+function haveTwins(setup: Setup, searched: Instance[], beforeEach?: () => void): boolean {
+  const twins = new Set(searched.map(byFirstMention));
+  const widest = searched.reduce((most, { alike }) => Math.max(most, ...alike.map(({ length }) => length)), 0);
+  for (let first = 0; first < widest; first++) {
+    for (const stride of [0, 1]) {
+      beforeEach?.();
+      let asked = 0;
+      const instance = instantiate(setup, (_, options) => options[(first + stride * asked++) % options.length]);
+      if (!twins.has(byFirstMention(instance))) return false;
+    }
+  }
+  return true;
 }
 
 type Listed = Instance & { renamed: boolean };

@@ -7,6 +7,7 @@ import { validateMachine } from './machine.js';
 import { FAULT_KINDS, isMachine, VARIANT_KINDS, variantsOf } from './model.js';
 import type { Faults, Model, Params, ProtocolModel, Scalar } from './model.js';
 import { checkShape, listOf, recordOf, type Shape } from '../../support/shape.js';
+import { isMisspelt, strictCopy, strictPrototype } from './slips.js';
 import { copy, dataProblem } from './values/data.js';
 
 export interface SetupOptions {
@@ -123,11 +124,14 @@ function structuredParams(model: ProtocolModel, variant: string): Record<string,
   return Object.fromEntries(all.filter(([, value]) => isStructured(value)));
 }
 
+/** Models may share a `build` that asks for a parameter which only some of them have. */
+const PARAMS = strictPrototype('parameter', isMisspelt);
+
 /** Each build gets its own copy of a list or a record, so that it cannot change what the next one sees. */
 export function paramsForBuild({ model, variant, params }: Setup): Params {
   const structured = Object.entries(structuredParams(model as ProtocolModel, variant));
   const copies = structured.map(([key, value]) => [key, dataProblem(value, key) ? value : copy(value)]);
-  return Object.freeze({ ...Object.fromEntries(copies), ...params });
+  return strictCopy({ ...Object.fromEntries(copies), ...params }, PARAMS);
 }
 
 /** The values of a parameter in `shrinks` that the model allows and that are smaller than the setup's, the least first. */

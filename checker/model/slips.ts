@@ -2,16 +2,8 @@
 
 import { InputError } from '../../support/input-error.js';
 import { kindOf } from '../../support/kind-of.js';
-import { unknownName } from '../../support/unknown-name.js';
-
-/** `signature` shows the right call. */
-export function refuseExtra(signature: string, extra: readonly unknown[]): void {
-  if (extra.length === 0 || extra.every((value) => value === undefined)) return;
-  // `map` and `forEach` pass a key and their collection.
-  if (extra.length === 2 && Array.isArray(extra[1]) && typeof extra[0] === 'number') return;
-  if (extra.length === 2 && typeof (extra[1] as Set<unknown> | undefined)?.has === 'function') return;
-  throw new InputError(`${signature} takes no more arguments, and would ignore ${kindOf(extra[0])}. Remove it.`);
-}
+import { nearMiss, unknownName } from '../../support/unknown-name.js';
+import { countAsRecord } from './values/data.js';
 
 /** A string is iterable too, but nobody means its letters. */
 export function listOfItems<Item>(what: string, items: Iterable<Item>): Item[] {
@@ -61,3 +53,39 @@ export function refuseUnknownMembers(kind: { prototype: object }, name: string, 
   );
   Object.setPrototypeOf(kind.prototype, end);
 }
+
+/** Whether a key that a record lacks is a slip. It is given the keys that the record has. */
+type IsSlip = (key: string, keys: string[]) => boolean;
+
+/** Names that differ only in a number are not slips for each other: `P4` may be asked for to see whether it exists. */
+export const isMisspelt: IsSlip = (key, keys) => {
+  const letters = (name: string): string => name.replace(/\d/g, '');
+  const meant = nearMiss(key, keys);
+  return meant !== undefined && letters(meant) !== letters(key);
+};
+
+/**
+ * A prototype for records whose keys we chose, such as a node's `state` and `disk`. A misspelt key would read as
+ * `undefined`, which passes most tests, so it is an error. In all else they are plain data, and can be cloned.
+ */
+export function strictPrototype(what: string, isSlip: IsSlip = () => true, hint = ''): object {
+  const prototype = new Proxy(
+    {},
+    {
+      get(target, key, record: object) {
+        if (typeof key === 'symbol' || key in target || PROBED.test(key) || !isSlip(key, Object.keys(record)))
+          return Reflect.get(target, key, record);
+        throw new InputError(`${unknownName(what, key, Object.keys(record)).message} ${hint}`.trim());
+      },
+    },
+  );
+  countAsRecord(prototype);
+  return prototype;
+}
+
+/** A read-only copy with a `strictPrototype`. */
+export function strictCopy<Members extends object>(record: Members, prototype: object): Members {
+  return Object.freeze(Object.setPrototypeOf({ ...record }, prototype) as Members);
+}
+
+export const FAULT_COUNTS = strictPrototype('kind of fault');

@@ -164,7 +164,7 @@ export interface System {
   mail?: Mail;
   /** The means beyond messages that its steps have used so far. */
   oracles: ReadonlySet<string>;
-  assumptions(): Assumption[];
+  assumptions(oraclesUsed: ReadonlySet<string>): Assumption[];
   initial(program: string | undefined): unknown[][];
   snapshot(state: readonly unknown[]): Json;
   /** The messages on their way from one node to another, oldest first. */

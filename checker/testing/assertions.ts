@@ -3,6 +3,7 @@
 
 import { fileURLToPath } from 'node:url';
 import { parseTrace } from '../../counterexamples/trace/parse-trace.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
 import { printable } from '../../support/printable.js';
 import { renderText } from '../../counterexamples/render/text.js';
 import type { Trace } from '../../counterexamples/trace/trace.js';
@@ -35,7 +36,8 @@ async function reported<Result>(job: Promise<Result>): Promise<Result> {
 }
 
 /** Every run within the bounds meets every checked property. */
-export async function assertHolds(model: ModelOrPath, options?: CheckOptions): Promise<CheckResult> {
+export async function assertHolds(model: ModelOrPath, options?: CheckOptions, ...extra: never[]): Promise<CheckResult> {
+  refuseExtra('assertHolds(model, options)', extra);
   const result = await reported(check(model, options));
   const { verdict, reason, counterexample } = result;
   if (verdict === 'holds') return result;
@@ -56,7 +58,12 @@ export async function assertViolates(
 }
 
 /** No sampled run breaks a property, all the runs were tried, and each property was judged on some. */
-export async function assertNoViolationFound(model: ModelOrPath, options?: SampleOptions): Promise<SampleResult> {
+export async function assertNoViolationFound(
+  model: ModelOrPath,
+  options?: SampleOptions,
+  ...extra: never[]
+): Promise<SampleResult> {
+  refuseExtra('assertNoViolationFound(model, options)', extra);
   const result = await reported(sample(model, options));
   const { counterexample, seed, runs, stopped, unjudged } = result;
   if (counterexample)

@@ -1,6 +1,6 @@
+import { refuseExtra } from '../../support/extra-arguments.js';
 import { checkedTrace } from '../../counterexamples/trace/checked-trace.js';
 import type { Trace } from '../../counterexamples/trace/trace.js';
-import { checkArity } from '../../support/shape.js';
 import { loadModel } from '../model/load/load-model.js';
 import type { Model } from '../model/model.js';
 import { validateModel } from '../model/setup.js';
@@ -11,7 +11,7 @@ export type { ReplayResult };
 /** Runs a trace against a model, or the model at a path, as that model is now. */
 export async function replay(model: Model | string, trace: Trace): Promise<ReplayResult>;
 export async function replay(given: Model | string, trace: Trace, ...rest: unknown[]): Promise<ReplayResult> {
-  checkArity('replay', 2 + rest.length, 2);
+  refuseExtra('replay(model, trace)', rest);
   const model = typeof given === 'string' ? await loadModel(given) : given;
   validateModel(model);
   return replayChecked(model, checkedTrace(trace));

@@ -1,6 +1,7 @@
 // Restates the surviving history as operations for the consistency checkers.
 
-import { checkArity, checkShape } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
+import { checkShape } from '../../support/shape.js';
 import { judgeConsistency } from '../consistency/index.js';
 import { type Access, type Body, LEVELS, type Level, type Operation } from '../consistency/operation.js';
 import { unknownName } from '../../support/unknown-name.js';
@@ -30,8 +31,8 @@ export interface ConsistencyOptions {
 }
 
 /** The history that survives the rollbacks is consistent at `level`. */
-export function consistency(level: Level, options: ConsistencyOptions = {}): HistoryProperty {
-  checkArity('consistency', arguments.length, 2);
+export function consistency(level: Level, options: ConsistencyOptions = {}, ...extra: never[]): HistoryProperty {
+  refuseExtra('consistency(level, options)', extra);
   if (!LEVELS.includes(level)) throw unknownName('consistency level', String(level), LEVELS);
   checkShape('the options of consistency', options, {
     initial: INITIAL,

@@ -2,7 +2,8 @@
 // crash does not, and gets the benefit of the doubt. Nothing is missed, because such a crash is never forced: if the
 // holder was alive at the next acquire, there is also a run in which it releases the lock, is killed, or holds on to the end.
 
-import { checkArity, checkShape } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
+import { checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
 import { type Entry, HOLDS, byTurn, is, link, named, nonsense, stampOf, ofKind, violated } from './entry.js';
 import type { HistoryProperty } from './observation.js';
@@ -20,8 +21,8 @@ interface Tenure {
  * Surviving tenures of one lock do not overlap, unless both are shared. With `crashReleases: false` a node that
  * crashes keeps its locks, and an overlap is reported at the second acquire.
  */
-export function mutualExclusion(options: { crashReleases?: boolean } = {}): HistoryProperty {
-  checkArity('mutualExclusion', arguments.length, 1);
+export function mutualExclusion(options: { crashReleases?: boolean } = {}, ...extra: never[]): HistoryProperty {
+  refuseExtra('mutualExclusion(options)', extra);
   checkShape('the options of mutualExclusion', options, { crashReleases: 'boolean' });
   const { crashReleases = true } = options;
   return summarisable(LOCK_NEEDS, {

@@ -1,4 +1,5 @@
-import { checkArity, checkShape } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
+import { checkShape } from '../../support/shape.js';
 import type { Judgement, Violation } from '../verdict.js';
 import { notation } from '../notation.js';
 import { type Entry, HOLDS, is, link, named, ofKind, violated } from './entry.js';
@@ -8,8 +9,8 @@ import { type Run, runOf, timelineOf } from './run.js';
 import { ALL_BUT_NOTES, summarisable } from './summary.js';
 
 /** No surviving receive has an undone send, and no surviving read returns a value that only undone writes wrote. */
-export function noOrphans(options: { initial?: Initial } = {}): HistoryProperty {
-  checkArity('noOrphans', arguments.length, 1);
+export function noOrphans(options: { initial?: Initial } = {}, ...extra: never[]): HistoryProperty {
+  refuseExtra('noOrphans(options)', extra);
   checkShape('the options of noOrphans', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(ALL_BUT_NOTES, {

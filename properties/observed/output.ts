@@ -1,6 +1,7 @@
 // The outside world cannot be rolled back, so what it got must be what the surviving run produced.
 
-import { checkArity, checkShape } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
+import { checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
 import { type Entry, HOLDS, byTurn, is, link, named, nonsense, ofKind, violated } from './entry.js';
 import type { History, HistoryProperty } from './observation.js';
@@ -16,8 +17,8 @@ interface Stream {
  * On each stream, the outputs are the values that the surviving run produced: in order, none twice, and by the end
  * none missing. With `complete: false` the outputs may stop short.
  */
-export function exactlyOnceOutput(options: { complete?: boolean } = {}): HistoryProperty {
-  checkArity('exactlyOnceOutput', arguments.length, 1);
+export function exactlyOnceOutput(options: { complete?: boolean } = {}, ...extra: never[]): HistoryProperty {
+  refuseExtra('exactlyOnceOutput(options)', extra);
   checkShape('the options of exactlyOnceOutput', options, { complete: 'boolean' });
   const { complete = true } = options;
   return summarisable(

@@ -1,7 +1,8 @@
 // A cut gives each node a past. It is consistent when every message received in it was sent in it, and complete when
 // every message sent in it is received or logged in it, once. Committed lines and the surviving run are both cuts.
 
-import { checkArity, checkShape } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
+import { checkShape } from '../../support/shape.js';
 import type { Judgement, Violation } from '../verdict.js';
 import { type Entry, HOLDS, byTurn, is, link, named, nonsense, ofKind, violated } from './entry.js';
 import type { CheckpointId, History, HistoryProperty } from './observation.js';
@@ -30,8 +31,8 @@ type Line = Map<string, Entry<'checkpoint'> | null>;
 const TESTED_BY = { committed: ['commit-line'], surviving: ['send'], both: ['commit-line', 'send'] } as const;
 
 /** No orphan, lost or duplicated message. */
-export function recoveryLineConsistency(options: RecoveryLineOptions = {}): HistoryProperty {
-  checkArity('recoveryLineConsistency', arguments.length, 1);
+export function recoveryLineConsistency(options: RecoveryLineOptions = {}, ...extra: never[]): HistoryProperty {
+  refuseExtra('recoveryLineConsistency(options)', extra);
   checkShape('the options of recoveryLineConsistency', options, {
     judge: ['committed', 'surviving', 'both'],
     mayLose: ['none', 'in-flight', 'any'],

@@ -1,6 +1,7 @@
 // Claims about the rollbacks themselves. No later observation takes a rollback back, so each is judged at once.
 
-import { checkArity, checkShape } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
+import { checkShape } from '../../support/shape.js';
 import { InputError } from '../../support/input-error.js';
 import type { Judgement } from '../verdict.js';
 import { notation } from '../notation.js';
@@ -10,8 +11,8 @@ import { runOf } from './run.js';
 import { ALL_BUT_NOTES, summarisable } from './summary.js';
 
 /** Each operation of a replay is the one that stood at that place before, with the same value or message. */
-export function replayEquivalence(): HistoryProperty {
-  checkArity('replayEquivalence', arguments.length, 0);
+export function replayEquivalence(...extra: never[]): HistoryProperty {
+  refuseExtra('replayEquivalence()', extra);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
     concerns: (seen) => seen.kind === 'rollback' && seen.replay === true,
@@ -34,8 +35,11 @@ export function replayEquivalence(): HistoryProperty {
 }
 
 /** No rollback goes back over more than so many checkpoints, or operations, whether or not it then replays them. */
-export function rollbackDistance(most: { checkpoints?: number; operations?: number }): HistoryProperty {
-  checkArity('rollbackDistance', arguments.length, 1);
+export function rollbackDistance(
+  most: { checkpoints?: number; operations?: number },
+  ...extra: never[]
+): HistoryProperty {
+  refuseExtra('rollbackDistance(most)', extra);
   checkShape('the options of rollbackDistance', most, { checkpoints: 'index', operations: 'index' });
   if (most.checkpoints === undefined && most.operations === undefined)
     throw new InputError('rollbackDistance needs a bound, such as { checkpoints: 1 } or { operations: 4 }.');
@@ -70,8 +74,8 @@ function tooFar(node: string, rollback: Entry, passed: Entry[], what: string, mo
 }
 
 /** A node rolls back only when it has crashed and has done no operation since. */
-export function survivorsNeverRollBack(): HistoryProperty {
-  checkArity('survivorsNeverRollBack', arguments.length, 0);
+export function survivorsNeverRollBack(...extra: never[]): HistoryProperty {
+  refuseExtra('survivorsNeverRollBack()', extra);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
     concerns: ofKind('crash', 'rollback'),

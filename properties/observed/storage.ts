@@ -1,7 +1,8 @@
 // Durability and atomicity of what `stored` reports. Each can fail without the other: storage that is empty is atomic,
 // and storage that holds an aborted write to an otherwise unwritten key has lost nothing.
 
-import { checkArity, checkShape } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
+import { checkShape } from '../../support/shape.js';
 import type { Judgement } from '../verdict.js';
 import { literal } from '../notation.js';
 import { HOLDS, is, link, named, ofKind, violated } from './entry.js';
@@ -15,8 +16,8 @@ import { splitOutcome, unitsOf } from './transactions.js';
 const MOST_ORDERS_TRIED = 100_000;
 
 /** For each key, storage holds a write that no promised write comes after. */
-export function durability(options: { initial?: Initial } = {}): HistoryProperty {
-  checkArity('durability', arguments.length, 1);
+export function durability(options: { initial?: Initial } = {}, ...extra: never[]): HistoryProperty {
+  refuseExtra('durability(options)', extra);
   checkShape('the options of durability', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(accessNeeds('stored'), {
@@ -65,8 +66,8 @@ function lostWrite({ stored, writers, precedes }: Snapshot, key: string, value: 
 }
 
 /** A transaction has one outcome, and storage holds the result of whole transactions, none of them aborted. */
-export function atomicity(options: { initial?: Initial } = {}): HistoryProperty {
-  checkArity('atomicity', arguments.length, 1);
+export function atomicity(options: { initial?: Initial } = {}, ...extra: never[]): HistoryProperty {
+  refuseExtra('atomicity(options)', extra);
   checkShape('the options of atomicity', options, { initial: INITIAL });
   const initial = initialOf(options.initial);
   return summarisable(accessNeeds('stored'), {

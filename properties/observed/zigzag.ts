@@ -3,7 +3,7 @@
 // that push a node back, one after another, form a zigzag path, so a checkpoint that pushes its own node behind itself
 // lies on a Z-cycle (Netzer and Xu, "Necessary and Sufficient Conditions for Consistent Global Snapshots", 1995).
 
-import { checkArity } from '../../support/shape.js';
+import { refuseExtra } from '../../support/extra-arguments.js';
 import { unknownName } from '../../support/unknown-name.js';
 import type { Judgement } from '../verdict.js';
 import { type Entry, HOLDS, type Link, is, link, named, ofKind, violated } from './entry.js';
@@ -66,8 +66,8 @@ export function uselessCheckpoints(history: History): { node: string; id: Checkp
 }
 
 /** No surviving checkpoint lies on a Z-cycle. */
-export function noUselessCheckpoints(): HistoryProperty {
-  checkArity('noUselessCheckpoints', arguments.length, 0);
+export function noUselessCheckpoints(...extra: never[]): HistoryProperty {
+  refuseExtra('noUselessCheckpoints()', extra);
   return summarisable(ALL_BUT_NOTES, {
     kind: 'history',
     concerns: ofKind('checkpoint'),

@@ -1,8 +1,9 @@
 // The public API for recorded histories, `crashpoint/history`. Every export is a promise.
 
+import { refuseExtra } from '../../support/extra-arguments.js';
 import { InputError } from '../../support/input-error.js';
 import { withPlainLines } from '../../support/read-text.js';
-import { checkArity, checkKind, checkShape, satisfying } from '../../support/shape.js';
+import { checkKind, checkShape, satisfying } from '../../support/shape.js';
 import type { Datatype, Level, Value } from '../consistency/operation.js';
 import { judgeText, toQuestion } from './judge.js';
 import { toValue } from './operations.js';
@@ -36,7 +37,7 @@ function isInitial(value: unknown): boolean {
 /** Judges a history in Jepsen's EDN, JSON or JSON Lines. If the text is at fault, the error has its `line`. */
 export function judgeHistory(text: string, options?: HistoryOptions): HistoryResult;
 export function judgeHistory(text: string, options: HistoryOptions = {}, ...rest: unknown[]): HistoryResult {
-  checkArity('judgeHistory', 2 + rest.length, 2);
+  refuseExtra('judgeHistory(text, options)', rest);
   checkKind('the text of the history', text, 'string');
   checkShape('the options', options, OPTIONS);
   const { consistency, datatype, initial } = options;

@@ -2,20 +2,7 @@
 
 import test from 'ava';
 import { assertion, atEnd, check, consistency, cost, invariant, sometimes, terminates } from '../../checker/index.js';
-
-const protocol = (definition, faults) => ({ name: 'case', faults, build: () => definition });
-const once = (run, options) => ({ go: { limit: 1, run, ...options } });
-const note = (node, text) => node.store('log', (node.disk.log ?? '') + text);
-const logOf = (id) => (world) => world.node(id).disk.log ?? '';
-
-/** What `see` gives in the states where a run can end. */
-async function endings(definition, faults, see) {
-  const seen = new Set();
-  const properties = { collect: atEnd((world) => Boolean(seen.add(see(world)))) };
-  const { verdict, reason } = await check(protocol({ ...definition, properties }, faults), { properties: ['collect'] });
-  if (verdict !== 'holds') throw new Error(reason);
-  return [...seen].sort();
-}
+import { endings, logOf, note, once, protocol } from './small-protocols.js';
 
 const sender = {
   state: 0,

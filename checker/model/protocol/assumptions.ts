@@ -2,6 +2,7 @@
 
 import type { Assumption } from '../system.js';
 import type { Layout, NodeLayout } from './layout.js';
+import type { Property } from './properties.js';
 
 /** What a step can use beyond its own node and messages. No real system has these for free. */
 const ORACLES = {
@@ -12,21 +13,23 @@ const ORACLES = {
   kill: 'fencing that never fails (kill)',
 };
 
-export type Oracle = keyof typeof ORACLES;
+/** `crash` stands for any kill. A node needs no oracle to stop itself, but the crash options count from then on. */
+export type Oracle = keyof typeof ORACLES | 'crash';
 
 export function oracleAssumptions(used: ReadonlySet<string>): Assumption[] {
   return Object.entries(ORACLES).flatMap(([name, text]) => (used.has(name) ? [{ about: 'oracles', text }] : []));
 }
 
-export function assumptionsOf(layout: Layout): Assumption[] {
-  const topics: Record<Exclude<Assumption['about'], 'fairness'>, (string | false | undefined)[]> = {
+export function assumptionsOf(layout: Layout, used: ReadonlySet<string>): Assumption[] {
+  const topics: Record<Assumption['about'], (string | false | undefined)[]> = {
     links: linkTexts(layout),
-    ...crashTexts(layout),
+    ...crashTexts(layout, used.has('crash')),
     partitions: partitionTexts(layout),
     timeouts: [
       layout.nodes.some(({ role }) => Object.values({ ...role.actions, ...role.timers }).some(({ idle }) => idle)) &&
         'an idle step waits until every delivery, restart and other required step is done',
     ],
+    fairness: [fairnessText(layout)],
     symmetry: (layout.protocol.symmetry ?? []).map((names) => names.length > 1 && `${names.join(', ')} are alike`),
     oracles: [
       layout.nodes.some(({ role }) => role.notice) &&
@@ -47,6 +50,17 @@ function grouped<Item>(items: Item[], nameOf: (item: Item) => string, say: (item
     if (text) names.set(text, [...(names.get(text) ?? []), nameOf(item)]);
   }
   return [...names].map(([text, some]) => (some.length === items.length ? text : `${text} (${some.join(', ')})`));
+}
+
+function fairnessText({ properties, isChecked, nodes }: Layout): string | false {
+  const isLive = ([name, { kind }]: [string, Property]): boolean =>
+    (kind === 'leads-to' || kind === 'terminates') && isChecked(name);
+  if (!Object.entries(properties).some(isLive)) return false;
+  const actions = nodes.flatMap(({ role }) => Object.entries({ ...role.actions, ...role.timers }));
+  const strong = new Set(actions.flatMap(([name, { fairness }]) => (fairness === 'strong' ? [name] : [])));
+  const also =
+    strong.size > 0 ? `, nor are these if they are enabled again and again (strong): ${[...strong].join(', ')}` : '';
+  return `a required step that stays enabled is not put off for ever (weak)${also}`;
 }
 
 const ORDERS = {
@@ -77,22 +91,26 @@ function linkTexts({ nodes, faults }: Layout): (string | false)[] {
 const RECOVERIES = { restart: 'a restart follows', instant: 'the restart is instant', never: 'no restart follows' };
 const OUTBOUND = { kept: 'still arrive', lost: 'are lost', any: 'may be lost' };
 
-function crashTexts(layout: Layout): Record<'crashes' | 'messages' | 'storage', (string | false)[]> {
+function crashTexts(layout: Layout, kills: boolean): Record<'crashes' | 'messages' | 'storage', (string | false)[]> {
   const { nodes, faults, protocol } = layout;
   const mortal = faults.crashes > 0 ? nodes.filter(({ crashUnits }) => crashUnits.length > 0) : [];
-  if (mortal.length === 0) return { crashes: ['none'], messages: [], storage: [] };
-  const say = (text: (node: NodeLayout) => string | false): string[] =>
-    grouped(mortal, ({ identity }) => identity.id, text);
+  if (mortal.length === 0 && !kills) return { crashes: ['none'], messages: [], storage: [] };
+  const sayOf = (some: NodeLayout[], text: (node: NodeLayout) => string | false): string[] =>
+    grouped(some, ({ identity }) => identity.id, text);
+  const say = sayOf.bind(undefined, kills ? nodes : mortal);
   const immortal = nodes.filter((node) => !mortal.includes(node)).map(({ identity }) => identity.id);
   const sets = [...new Set(mortal.flatMap(({ crashUnits }) => crashUnits))];
   return {
     crashes: [
-      ...say(({ crashes }) => (crashes.points === 'steps' ? 'only between steps' : 'between any two effects')),
-      ...say(({ crashes }) => !!crashes.when && 'only where "when" allows'),
+      mortal.length === 0 && 'none but kills',
+      ...sayOf(mortal, ({ crashes }) =>
+        crashes.points === 'steps' ? 'only between steps' : 'between any two effects',
+      ),
+      ...sayOf(mortal, ({ crashes }) => !!crashes.when && 'only where "when" allows'),
       sets.some((set) => set.length > 1) && `only as these sets: ${sets.map((set) => set.join(' + ')).join(', ')}`,
-      protocol.crashes?.overlap === false && 'never before the last one is recovered',
+      mortal.length > 0 && protocol.crashes?.overlap === false && 'never before the last one is recovered',
       ...say(({ crashes }) => RECOVERIES[crashes.recovery ?? 'restart']),
-      immortal.length > 0 && `${immortal.join(', ')} cannot crash`,
+      mortal.length > 0 && immortal.length > 0 && `${immortal.join(', ')} cannot crash${kills ? ' unless killed' : ''}`,
     ],
     messages: [
       ...say(({ crashes }) => `those to a crashed node are ${crashes.inbound ?? 'lost'}`),

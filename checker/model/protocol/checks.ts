@@ -8,6 +8,7 @@ import { summaryFor } from '../../../properties/observed/summary.js';
 import type { Judgement } from '../../../properties/verdict.js';
 import { attempt, expectBoolean, kindOf, type UserFunction } from '../errors.js';
 import { checkShape, type Shape } from '../../../support/shape.js';
+import { isMisspelt, strictCopy, strictPrototype } from '../slips.js';
 import {
   DEADLOCK,
   HOLDS,
@@ -57,6 +58,12 @@ function doneProbe(layout: Layout, explain: (why: string) => string): Probe<Judg
     },
   };
 }
+
+/**
+ * How often `holds` is tried on a record that refuses the name of a node that is not watched. The verdict comes from an
+ * ordinary record, since `isDeepStrictEqual` tells the two apart.
+ */
+const STRICT_TRIALS = 1000;
 
 const NO_END = 'no run ends';
 const ALWAYS: Probe<boolean> = { cached: false, evaluate: () => true };
@@ -182,12 +189,15 @@ class PropertyCompiler {
       };
     });
     this.watched.push(...parts);
+    const strict = strictPrototype('watched node', (key, keys) => layout.ids.includes(key) || isMisspelt(key, keys));
+    let trials = STRICT_TRIALS;
     return {
       cached: true,
       evaluate: (reader) => {
         const seen = Object.freeze(
           Object.fromEntries(parts.map(({ id, slot, lens, place }) => [id, place.show(reader.read(slot, lens))])),
         );
+        if (trials-- > 0) this.guarded(holds, () => holds(strictCopy(seen, strict)));
         return this.guarded(holds, () =>
           judgementOf(holds(seen), () => `"${property}" is false of ${show(encode(seen))}.`),
         );

@@ -25,7 +25,7 @@ export function compileProtocol(layout: Layout): System {
     names: namesOf(layout),
     mail: new ProtocolMail(layout),
     oracles: layout.oracles,
-    assumptions: () => assumptionsOf(layout),
+    assumptions: (used) => assumptionsOf(layout, used),
     initial(program) {
       const state = slots.map(({ blank }) => blank);
       for (const [id, items] of program === undefined ? [] : layout.programs.load(program)) {

@@ -9,6 +9,7 @@ import { unknownName } from '../../../support/unknown-name.js';
 import { FAULT_KINDS, type Faults } from '../model.js';
 import { checkKind, checkShape } from '../../../support/shape.js';
 import type { Liberties } from '../reducible.js';
+import { strictCopy, strictPrototype } from '../slips.js';
 import type { Message } from '../step-event.js';
 import { ENVIRONMENT, type Lens, type Operation, type Reader, type Slot } from '../system.js';
 import { Interner } from '../values/interner.js';
@@ -50,6 +51,8 @@ export interface NodeLayout {
   /** Where a model's code sees the node's values. The operations are by position. */
   places: { state: Place; disk: Place; history: Place; operations: Place[] };
 }
+
+const IDENTITY = strictPrototype("member of a node's identity:");
 
 export const ADD: Operation = { access: 'count', apply: (count: number, amount: number) => count + amount };
 const AVAILABLE: Lens = { access: 'budget', view: (left: number) => left > 0 };
@@ -210,7 +213,10 @@ export class Layout {
     const role = protocol.nodes[id] as Role<Types>;
     const identity = Object.freeze({ id, index, all: ids, others: Object.freeze(ids.filter((other) => other !== id)) });
     const first = (value: unknown, what: string): unknown =>
-      this.values.canonical(typeof value === 'function' ? value(identity) : value, `the first ${what} of ${id}`);
+      this.values.canonical(
+        typeof value === 'function' ? value(strictCopy(identity, IDENTITY)) : value,
+        `the first ${what} of ${id}`,
+      );
     const [state, disk] = [first(role.state, 'state'), first(role.disk ?? {}, 'disk') as Disk];
     checkKind(`the first disk of ${id}`, disk, 'record');
     const start = this.values.canonical({ up: true, state, disk, unsynced: [], timers: [], taken: {}, sent: 0 });

@@ -1,17 +1,19 @@
 // The `node` that a handler or a guard is given. It checks each call, and turns it into a read or an effect.
 
 import type { Observation } from '../../../properties/observed/observation.js';
+import { refuseExtra } from '../../../support/extra-arguments.js';
 import { InputError } from '../../../support/input-error.js';
 import { encode, show } from '../../../support/json-value.js';
 import { kindOf } from '../../../support/kind-of.js';
 import { unknownName } from '../../../support/unknown-name.js';
-import { listOfItems, refuseExtra, refuseUnfinished, refuseUnknownMembers } from '../slips.js';
+import { listOfItems, refuseUnfinished, refuseUnknownMembers, strictPrototype } from '../slips.js';
 import type { Message } from '../step-event.js';
 import type { Reader } from '../system.js';
 import { afterSync, afterWrite, storedAt, type Disk } from './disk.js';
 import { HandlerRun } from './handler-run.js';
 import type { Layout, NodeLayout } from './layout.js';
 import type { LocalNode } from './local-node.js';
+import { refuseResult } from './returned.js';
 import type { Node, NodeState, NodeView, Types } from './types.js';
 import { filled, HOLE, itemAt, itemLens, type Item } from './workload.js';
 
@@ -29,9 +31,18 @@ export function viewOf(layout: Layout, reader: Reader, node: NodeLayout): NodeVi
   return new NodeContext(new HandlerRun(layout, reader, node));
 }
 
+const SHOWN = strictPrototype('member of a node:', () => true, 'What a node remembers is in its state or its disk.');
+
 /** `state` and `disk` are canonical. */
 export function stateOf({ identity, places }: NodeLayout, up: boolean, state: unknown, disk: Disk): NodeState<Erased> {
-  return Object.freeze({ id: identity.id, up, state: places.state.show(state), disk: places.disk.show(disk) });
+  const shown = {
+    __proto__: SHOWN,
+    id: identity.id,
+    up,
+    state: places.state.show(state),
+    disk: places.disk.show(disk),
+  };
+  return Object.freeze(shown);
 }
 
 export class NodeContext implements Node<Erased> {
@@ -48,6 +59,7 @@ export class NodeContext implements Node<Erased> {
     ({ id: this.id, index: this.index, all: this.all, others: this.others } = local.node.identity);
     this.#run = run;
     this.#local = local;
+    Object.freeze(this);
   }
 
   get state(): unknown {
@@ -225,6 +237,7 @@ export class NodeContext implements Node<Erased> {
     const run = this.#run;
     const choose = run.requireHandler();
     const victim = this.#other(id, 'kill');
+    run.layout.oracles.add('crash');
     if (!victim.up) return run.emit({ kind: 'kill', node: id, remains: undefined });
     run.atomically(() => {
       run.emit({ kind: 'kill', node: id, remains: victim.crash(choose) });
@@ -290,7 +303,8 @@ export class NodeContext implements Node<Erased> {
     victim.up = true;
     run.emit({ kind: 'restart', node: victim.node.identity.id });
     try {
-      this.#actAs(victim, (node) => victim.node.role.restart?.(node as Node<Types>));
+      const result = this.#actAs(victim, (node) => victim.node.role.restart?.(node as Node<Types>));
+      refuseResult(result, victim.node.start.state, victim.state);
     } catch (thrown) {
       if (thrown !== WAIT) throw thrown;
       run.waited = false;

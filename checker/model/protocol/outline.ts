@@ -19,7 +19,10 @@ export function outlineOf(layout: Layout, rename: Rename): string {
   ];
   const nodes = layout.nodes.map((node) => JSON.stringify(nodeOf(node))).sort();
   const cells = [...layout.cells].map(([name, { slot }]) => wordsOf([name, layout.slots[slot].blank], rename)).sort();
-  return JSON.stringify([nodes, cells, layout.faults.partitions > 0 && setsOf(layout.sides)]);
+  const watched = Object.values(layout.properties).flatMap((it) =>
+    it.kind === 'watching' && it.nodes ? [it.nodes] : [],
+  );
+  return JSON.stringify([nodes, cells, setsOf(watched), layout.faults.partitions > 0 && setsOf(layout.sides)]);
 }
 
 function sourceOf(definition: object): string {

@@ -1,9 +1,9 @@
 // The kinds of property that a protocol can state about itself.
 
 import type { History, HistoryProperty } from '../../../properties/observed/observation.js';
+import { refuseExtra } from '../../../support/extra-arguments.js';
 import { checkKind } from '../../../support/shape.js';
 import type { Faults } from '../model.js';
-import { refuseExtra } from '../slips.js';
 import type { CellsOf, DiskOf, MessageOf, NodeState, Types } from './types.js';
 
 /** One state of the whole system. Everything in it is read-only. */

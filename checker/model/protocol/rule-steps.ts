@@ -3,14 +3,13 @@
 import { InputError } from '../../../support/input-error.js';
 import { everyOutcome, type Choose } from '../choices.js';
 import { attempt, blame, expectBoolean, type UserFunction } from '../errors.js';
-import { refuseUnfinished } from '../slips.js';
 import type { FairnessClass, Reader, Step } from '../system.js';
-import { sameData } from '../values/collections.js';
 import { imaginedCuts } from './broadcast-cuts.js';
 import type { Effect } from './effect.js';
 import { HandlerRun } from './handler-run.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
 import { NodeContext, viewOf, type Erased } from './node-context.js';
+import { refuseResult } from './returned.js';
 import { Transition } from './transition.js';
 import type { Node } from './types.js';
 import { FILL } from './workload.js';
@@ -116,10 +115,11 @@ export class RuleSteps {
     const run = new HandlerRun(this.layout, reader, rule.node, choose, rule.record);
     return attempt(`the step "${rule.name}"`, rule.source, (): Outcome => {
       try {
+        const before = run.own.settled.state;
         const result = rule.run(new NodeContext(run));
         if (run.waited) return { run };
         const last = run.conclude();
-        if (typeof result === 'object' && result !== null) refuseResult(result, last.state);
+        refuseResult(result, before, last.state);
         return { run, last };
       } catch (thrown) {
         if (run.waited) return { run };
@@ -239,16 +239,6 @@ export class RuleSteps {
       step.source = restart;
     }
   }
-}
-
-/** An arrow function returns whatever its last expression was, so only what looks like a next state is refused. */
-function refuseResult(result: object, state: unknown): void {
-  refuseUnfinished(result);
-  const keysOf = (value: unknown): string =>
-    typeof value === 'object' && value !== null && !Array.isArray(value) ? Object.keys(value).sort().join() : '';
-  const isNextState = keysOf(state) !== '' && keysOf(result) === keysOf(state) && !sameData(result, state);
-  if (isNextState || ('state' in result && !sameData(result, state) && !(result instanceof NodeContext)))
-    throw new InputError('what a handler returns is ignored. Change node.state instead.');
 }
 
 export function crashRule(unit: readonly string[]): string {

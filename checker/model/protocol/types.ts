@@ -1,5 +1,6 @@
 // What the author of a protocol writes, and what a handler is given. docs/reference/modelling.md is the reference.
 
+import { refuseExtra } from '../../../support/extra-arguments.js';
 import type { Observation } from '../../../properties/observed/observation.js';
 import type { Message } from '../step-event.js';
 import type { Property, World } from './properties.js';
@@ -219,6 +220,7 @@ export interface Protocol<T extends Types = Types> {
 }
 
 /** Adds types to a role. */
-export function defineRole<T extends Types>(role: Role<T>): Role<T> {
+export function defineRole<T extends Types>(role: Role<T>, ...extra: unknown[]): Role<T> {
+  refuseExtra('defineRole(role)', extra);
   return role;
 }

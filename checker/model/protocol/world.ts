@@ -1,11 +1,12 @@
 // What properties see of a state.
 
+import { refuseExtra } from '../../../support/extra-arguments.js';
 import { InputError } from '../../../support/input-error.js';
 import type { History, Observed } from '../../../properties/observed/observation.js';
 import { attempt, expectBoolean } from '../errors.js';
 import type { Message } from '../step-event.js';
 import { FAULT_KINDS, type Faults } from '../model.js';
-import { refuseExtra, refuseUnknownMembers } from '../slips.js';
+import { FAULT_COUNTS, refuseUnknownMembers, strictCopy } from '../slips.js';
 import type { Reader } from '../system.js';
 import { currentDisk } from './disk.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
@@ -133,7 +134,7 @@ export class WorldView implements World {
     if (hasNetworkFaults) this.#seeNetwork();
     const spent = { ...faults };
     for (const kind of FAULT_KINDS) if (faults[kind] > 0) spent[kind] -= this.#reader.read(budgets[kind]) as number;
-    return spent;
+    return strictCopy(spent, FAULT_COUNTS);
   }
 
   get done(): boolean {

@@ -21,6 +21,11 @@ export function kindOfData(value: object): number {
 
 const foreignPrototypes = new WeakSet<object>();
 
+/** For a prototype of ours that adds nothing to a record. */
+export function countAsRecord(prototype: object): void {
+  foreignPrototypes.add(prototype);
+}
+
 /** Each realm, such as jest's or that of `node:vm`, has built-in classes of its own. */
 function isBuiltIn(prototype: unknown, name: string): boolean {
   if (typeof prototype !== 'object' || prototype === null) return false;
