@@ -7,7 +7,7 @@
 import { createHook } from 'node:async_hooks';
 import crypto from 'node:crypto';
 import { InputError } from '../../support/input-error.js';
-import { framesOf } from './frames.js';
+import { framesOf, type Frame } from './frames.js';
 
 /** How many calls into a model are under way. */
 let depth = 0;
@@ -59,7 +59,7 @@ const asynchrony = createHook({
       'a model cannot be async, or leave work for later: what it did then would be lost. ' +
         'Model the wait as another step, such as a timer of the role.',
     );
-    const frames = framesOf(error).filter(({ file }) => file !== THIS_FILE);
+    const frames = framesOf(error).filter(isCaller);
     const caller = frames.findIndex(({ owner }) => owner !== 'node');
     // Printing, which is how a handler is debugged, starts work of its own.
     const prints = frames.slice(0, caller).some(({ file }) => /console|stream|node:(net|tty)/.test(file));
@@ -73,10 +73,21 @@ const THIS_FILE = framesOf(new Error())[0]?.file;
 const RANDOM = 'Use node.choose(options), or one successor for each outcome, and every outcome is tried.';
 const CLOCK = 'Model time as a counter in the state, or as a timer of the role.';
 
+/** A model that we loaded reaches Node through the loader's stand-ins, and their calls are the model's own. */
+function isCaller({ file }: Frame): boolean {
+  return file !== THIS_FILE && !/[\\/]model[\\/]load[\\/]surroundings\.[jt]s$/.test(file);
+}
+
+/** For the loader, whose stand-in for a function such as `crypto.randomInt` may hold one that no watch has replaced. */
+export function refuseIfSource(name: string): void {
+  if (/\.(random\w+|getRandomValues)$/.test(name)) refuse(`${name}()`, RANDOM);
+  if (/\.(now|hrtime|hrtime\.bigint|uptime)$/.test(name)) refuse(`${name}()`, CLOCK);
+}
+
 function refuse(name: string, fix: string): void {
   if (depth === 0) return;
   const error = new InputError(`${name} is not part of the state, so the search cannot cover what it gives. ${fix}`);
-  const caller = framesOf(error).find(({ file }) => file !== THIS_FILE);
+  const caller = framesOf(error).find(isCaller);
   if (caller?.owner === 'crashpoint' || caller?.owner === 'node') return;
   throw (slip ??= error);
 }
@@ -143,9 +154,9 @@ const standIns = new WeakMap<Callable, Callable>();
 
 /**
  * Puts stand-ins in the place of the clocks and the sources of random numbers, and returns how to undo that. Outside a
- * model they do what the originals do, so a module that keeps one while it loads is watched for good.
+ * model they do what the originals do.
  */
-export function replaceSources(): () => void {
+function replaceSources(): () => void {
   const undoings = [...SOURCES, ...runnerSources].map(([owner, key, standInFor]) => {
     const original: unknown = Reflect.get(owner, key);
     if (typeof original !== 'function') return undefined;

@@ -8,6 +8,7 @@ import './verdicts/kills.js';
 import './verdicts/placements.js';
 import './verdicts/realms.js';
 import './verdicts/shrinking.js';
+import './verdicts/slips-in-files.js';
 import './verdicts/slips.js';
 import './verdicts/timeouts.js';
 import './verdicts/trees.js';

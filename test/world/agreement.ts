@@ -26,7 +26,7 @@ const FEATURES = [
   ...['together', 'recovered', 'kill of itself', 'sync that leaves a write', 'wait', 'timer', 'full link'],
   ...['atomically', 'joint step', 'joint step with a node that is down', 'end with a step that changes nothing'],
   ...['losses', 'duplicates', 'corruptions', 'suspicions', 'partitions', 'healing', 'drop at a partition'],
-  ...['timeout', 'timeout under a partition'],
+  ...['timeout', 'timeout under a partition', 'look at a node that was just killed'],
   ...['invariant', 'asserted', 'atEnd', 'deadlock', 'reached', 'sometimesAtEnd'].flatMap((name) =>
     each(name, [' holds', ' is violated']),
   ),

@@ -30,7 +30,7 @@ function worldText(protocol, world) {
 function claimsOf(script, claim, watched, { worlds, ends, marks }) {
   const test = (world) => claim.holds(watched(world));
   return {
-    invariant: [invariant(claim), worlds.every(test)],
+    invariant: [invariant(script.claim.readsWorld ? test : claim), worlds.every(test)],
     asserted: [assertion(), !marks.has('asserted')],
     atEnd: [atEnd(test), ends.every(test)],
     deadlock: [undefined, ends.every(({ done }) => done)],

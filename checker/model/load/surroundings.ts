@@ -4,6 +4,7 @@
 import { createRequire } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { promisify, types } from 'node:util';
+import { refuseIfSource } from '../outside-world.js';
 import { accessOf, CLOSED_MODULES, type Access } from './builtins.js';
 import type { Inputs } from './inputs.js';
 
@@ -150,6 +151,7 @@ export class Surroundings {
   }
 
   private call(name: string, access: Access | undefined, args: unknown[], run: () => unknown): unknown {
+    refuseIfSource(name);
     if (access === undefined) this.inputs.gap(`uses ${name}`);
     if (access === 'resolves' && dependsOnFolder(name, args)) this.inputs.read('process.cwd', process.cwd());
     if (access !== 'reads') return run();

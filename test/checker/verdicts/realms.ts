@@ -23,7 +23,7 @@ for (const source of ['{ a: [1, { b: 2 }] }', '[[], {}]', 'new Set([1, [2]])', '
       const { state, disk } = world.node('A');
       return [state.kept, disk.stored, disk.received, world.cell('cell')];
     });
-    t.deepEqual(new Set(ends.flat()).size > 0 && ends[0], [ours, ours, ours, ours]);
+    t.deepEqual(ends, [[ours, ours, ours, ours]]);
     const members = { initial: [foreign(source), ours], next: () => [], done: () => true };
     t.like(await check({ name: 'case', ...members }), { verdict: 'holds', states: 1 });
   });

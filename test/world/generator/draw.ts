@@ -7,9 +7,9 @@ import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
 /** The statements that each theme adds. One that is listed twice is twice as likely. */
 const THEMES = {
   messages: ['send', 'send', 'send', 'broadcast'],
-  disks: ['buffer', 'buffer', 'buffer', 'store', 'sync', 'sync'],
+  disks: ['buffer', 'buffer', 'buffer', 'store', 'sync', 'sync', 'journal'],
   clones: ['clone', 'clone', 'clone', 'alias', 'send'],
-  kills: ['kill', 'kill', 'send', 'buffer'],
+  kills: ['kill', 'kill', 'fence', 'send', 'buffer'],
   joint: ['at', 'at', 'atomically', 'setCell'],
   timers: ['setTimer', 'setTimer', 'clearTimer'],
   notices: ['send'],
@@ -104,10 +104,30 @@ class Draw {
         return [kind, this.body(without('atomically'), 2, 3)];
       case 'at': {
         const other = this.other(id);
-        return [kind, other, this.body({ ...without('at'), id: other }, 1, 2), key, this.value(id)];
+        return [kind, other, this.body({ ...without('at', 'fence'), id: other }, 1, 2), key, this.value(id)];
       }
       case 'kill':
         return [kind, this.chance(25) ? id : this.other(id)];
+      case 'fence': {
+        const other = this.other(id);
+        const one = ['constant', 1];
+        const unsynced = [
+          'at',
+          other,
+          [
+            ['buffer', 'a', one],
+            ['set', one],
+          ],
+          'a',
+          one,
+        ];
+        const read = [this.pick('peekDisk', 'peekDisk', 'peekN', 'isUp'), other];
+        return ['all', [unsynced, ['kill', other], [this.pick('set', 'setCell'), read]]];
+      }
+      case 'journal': {
+        const writes = ['a', 'b'].map((written) => ['buffer', written, this.value(id)]);
+        return ['all', [...writes, ['sync', [key]]]];
+      }
       case 'clone': {
         const places = ['state', 'state', 'disk', 'cell'];
         return [kind, this.pick(...places, 'message', 'message'), this.pick(...places), this.value(id)];
@@ -157,7 +177,7 @@ class Draw {
     const crashes = this.chance(20) ? false : this.maybe(25, () => this.crashOptions(id, 50));
     // Two instant restarts that kill each other would never finish.
     const instant = (crashes?.recovery ?? shared.recovery) === 'instant';
-    const restartKinds = this.kinds.filter((kind) => !instant || (kind !== 'kill' && kind !== 'wait'));
+    const restartKinds = this.kinds.filter((kind) => !instant || !['kill', 'fence', 'wait'].includes(kind));
     const timeouts = this.has('partitions') ? 50 : 15;
     return {
       crashes,
@@ -216,6 +236,7 @@ class Draw {
       claim: {
         nodes: this.pick(ids, ids, [this.pick(...ids)], ['A', 'B']),
         watch: this.pick('n', 'n', 'disk', 'up', 'all', ...(this.has('clones') ? ['clone', 'clone', 'clone'] : [])),
+        readsWorld: this.chance(25),
         sum: this.pick(1, 1, 2, 3),
       },
     };

@@ -116,6 +116,9 @@ class Run {
   if(node, test, body) {
     if (this.test(node, test)) this.body(node, body);
   }
+  all(node, body) {
+    this.body(node, body);
+  }
   atomically(node, body) {
     node.atomically(() => this.body(node, body));
   }

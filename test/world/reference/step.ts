@@ -28,6 +28,7 @@ class Node {
     return tree(this.step.world.cells[name]);
   }
   peek(id) {
+    if (this.step.killed.includes(id)) this.step.note('look at a node that was just killed');
     return this.step.node(id);
   }
   isUp(id) {
@@ -95,6 +96,7 @@ class Node {
     if (this.isUp(id)) {
       this.step.note(id === this.id ? 'kill of itself' : `kill, recovery ${this.step.system.crashesOf[id].recovery}`);
       takeDown(this.step, [id]);
+      this.step.killed.push(id);
     }
     this.step.effectDone();
   }
@@ -121,6 +123,7 @@ export class Step {
   /** The names of the assertions that it broke, and of the `sometimes` that it reached. */
   marks = [];
   keepsPoints = false;
+  killed = [];
   effects = 0;
   widths = [];
 
