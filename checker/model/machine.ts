@@ -43,6 +43,7 @@ export interface Machine<State = unknown> {
 }
 
 /** Adds types to a machine. */
+export function defineMachine<State>(machine: Machine<State>): Machine<State>;
 export function defineMachine<State>(machine: Machine<State>, ...extra: unknown[]): Machine<State> {
   refuseExtra('defineMachine(machine)', extra);
   return machine;

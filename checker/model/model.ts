@@ -75,6 +75,9 @@ type Scalars<P> = { [Name in keyof P]: [P[Name]] extends [Scalar | undefined] ? 
 /** Adds types to a protocol. */
 export function defineProtocol<P extends Scalars<P>, T extends Types = Types>(
   model: ProtocolModel<P, T>,
+): ProtocolModel<P, T>;
+export function defineProtocol<P extends Scalars<P>, T extends Types = Types>(
+  model: ProtocolModel<P, T>,
   ...extra: unknown[]
 ): ProtocolModel<P, T> {
   refuseExtra('defineProtocol(model)', extra);

@@ -220,6 +220,7 @@ export interface Protocol<T extends Types = Types> {
 }
 
 /** Adds types to a role. */
+export function defineRole<T extends Types>(role: Role<T>): Role<T>;
 export function defineRole<T extends Types>(role: Role<T>, ...extra: unknown[]): Role<T> {
   refuseExtra('defineRole(role)', extra);
   return role;

@@ -226,7 +226,7 @@ test('a wrong option is an input error that offers the fix', (t) => {
     [() => consistency('causal', { uniqeValues: true }), /Did you mean "uniqueValues"/],
     [() => lines({ mayLose: true }), /must be "none" or "in-flight" or "any"/],
     [() => replayEquivalence({ strict: true }), /replayEquivalence\(\) takes no more arguments, and would ignore/],
-    [() => consistency('causal', {}, { uniqueValues: true }), /at most 2 arguments/],
+    [() => consistency('causal', {}, { uniqueValues: true }), /takes no more arguments/],
     [() => mutualExclusion([]), /must be an object, but it is an array/],
     [() => durability({ initial: NaN }), /finite number/],
     [() => judge(consistency('causal', { initial: () => {} }), 'p: r(x)=0'), /"initial" returns for "x" must be/],
