@@ -1,14 +1,20 @@
 // The public API for the catalogue, `crashpoint/catalogue`. Every export is a promise.
 
-import { variantSummaries, type VariantSummary } from '../checker/model/describe.js';
+import {
+  describeModel as describe,
+  variantSummaries,
+  type ModelDescription,
+  type VariantSummary,
+} from '../checker/model/describe.js';
 import type { Model } from '../checker/model/model.js';
+import { modelFor, type ModelOrPath } from '../checker/parallel/means.js';
 import { catalogue } from '../models/index.js';
 import { refuseExtra } from '../support/extra-arguments.js';
 import { InputError } from '../support/input-error.js';
 import { checkKind } from '../support/shape.js';
 import { isPath, loadSource } from './sources.js';
 
-export { describeModel, type ModelDescription } from '../checker/model/describe.js';
+export type { ModelDescription };
 
 export interface ListedModel {
   id: string;
@@ -27,6 +33,11 @@ export async function listModels(...given: unknown[]): Promise<ListedModel[]> {
       return { id, description: model.description, variants: variantSummaries(model) };
     }),
   );
+}
+
+/** The parameters, variants and properties of a model, or of the model at a path. */
+export async function describeModel(model: ModelOrPath): Promise<ModelDescription> {
+  return describe((await modelFor(model, {})).model);
 }
 
 /** The catalogue's model with this id. */

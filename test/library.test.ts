@@ -2,9 +2,10 @@
 
 import test from 'ava';
 import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { describeModel, listModels, loadModel } from '../catalogue/index.js';
 import { check } from '../checker/index.js';
-import { replay } from '../checker/testing/index.js';
+import { assertReplay, replay } from '../checker/testing/index.js';
 import { historyCommand } from '../cli/history-command.js';
 import { modelText } from '../cli/model-text.js';
 import { parseTrace, renderTrace } from '../counterexamples/index.js';
@@ -98,6 +99,9 @@ test('a counterexample replays against a path, as the file is now', async (t) =>
   const box = sandbox(t, { 'm.mjs': counter(2) });
   const { counterexample } = await check((await import(box.path('m.mjs'))).default);
   t.is((await replay(box.path('m.mjs'), counterexample)).verdict, 'violated');
+  box.write('bug.json', counterexample);
+  await assertReplay(pathToFileURL(box.path('m.mjs')), box.path('bug.json'), 'violates');
+  t.like(await describeModel(box.path('m.mjs')), { name: 'counter' });
   box.write('m.mjs', counter(3));
   t.is((await replay(box.path('m.mjs'), counterexample)).verdict, 'no-violation-found');
   box.write('m.mjs', counter(3, 'step'));
@@ -112,7 +116,9 @@ test('a slip is named', async (t) => {
     [() => loadModel('./model.ts'), /is a path/],
     [() => loadModel(), /id of a model must be a string/],
     [() => listModels('causal'), /takes no more arguments/],
-    [() => describeModel('causp'), /Expected a model/],
+    [() => describeModel('causp'), /no file causp.*use loadModel/],
+    [() => describeModel(loadModel('causp')), /got a promise. Await it/],
+    [() => describeModel({ default: {} }), /Give its default export/],
     [() => judgeHistory(Buffer.from(reading(1))), /must be a string/],
     [() => judgeHistory(reading(1), 'causal'), /options must be an object/],
     [() => judgeHistory(reading(1), { consistancy: 'causal' }), /Did you mean "consistency"/],

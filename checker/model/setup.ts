@@ -66,8 +66,7 @@ const FAULTS: Shape = Object.fromEntries(FAULT_KINDS.map((kind) => [kind, 'count
 
 export function validateModel(model: unknown): asserts model is Model {
   if (typeof model !== 'object' || model === null || !('build' in model || 'next' in model || 'initial' in model)) {
-    const fix = 'Use defineProtocol({ name, build }), or a machine: { name, initial, next }.';
-    throw new InputError(`Expected a model, but got ${kindOf(model)} with neither "build" nor "next". ${fix}`);
+    throw new InputError(`Expected a model, but got ${insteadOfModel(model)}`);
   }
   const candidate = model as Model;
   if (isMachine(candidate)) return validateMachine(candidate);
@@ -80,6 +79,14 @@ export function validateModel(model: unknown): asserts model is Model {
   const variants = Object.entries(variantsOf(candidate));
   if (variants.length === 0) throw new InputError('"variants" is empty. Add one, or remove it.');
   for (const [name, variant] of variants) checkShape(`the variant "${name}"`, variant, VARIANT);
+}
+
+function insteadOfModel(value: unknown): string {
+  if (typeof value === 'string') return 'a string. If it is a path, import that file, and give its default export.';
+  if ('then' in Object(value)) return 'a promise. Await it first.';
+  if ('default' in Object(value)) return 'a module. Give its default export.';
+  const fix = 'Use defineProtocol({ name, build }), or a machine: { name, initial, next }.';
+  return `${kindOf(value)} with neither "build" nor "next". ${fix}`;
 }
 
 export function resolveSetup(model: Model, options: SetupOptions): Setup {

@@ -13,10 +13,9 @@ import type { Adapter } from './conformance/adapter.js';
 import { conform, type ConformanceOptions, type ConformanceResult } from './conformance/conform.js';
 import { ModelError } from '../model/errors.js';
 import type { Message } from '../model/step-event.js';
-import type { Model } from '../model/model.js';
-import type { ModelOrPath } from '../parallel/means.js';
+import { modelFor, type ModelOrPath } from '../parallel/means.js';
 import { readText } from '../../support/read-text.js';
-import { replay } from '../replay/replay.js';
+import { replay } from './replay.js';
 import { checkKind } from '../../support/shape.js';
 import { sample, type SampleOptions, type SampleResult } from './sampling/sample.js';
 
@@ -51,6 +50,7 @@ export async function assertViolates(
   property: string,
   options?: CheckOptions,
 ): Promise<CheckResult> {
+  checkKind('the name of the property that should break', property, 'string');
   const result = await reported(check(model, { ...options, properties: [property] }));
   if (result.verdict === 'violated') return result;
   const instead = result.verdict === 'holds' ? 'it holds.' : `the check is incomplete. ${result.reason}`;
@@ -81,7 +81,7 @@ const EXPECTATIONS = ['passes', 'violates'] as const;
 
 /** The model still allows every step of a saved trace, which now `passes`, or still `violates` its property. */
 export async function assertReplay(
-  model: Model,
+  model: ModelOrPath,
   saved: string | URL,
   expected: (typeof EXPECTATIONS)[number],
 ): Promise<void> {
@@ -99,10 +99,11 @@ export async function assertReplay(
 
 /** On each sampled run, the real nodes do what the model's do. */
 export async function assertConforms<M extends Message = Message>(
-  model: Model,
+  given: ModelOrPath,
   adapter: Adapter<M>,
   options?: ConformanceOptions,
 ): Promise<ConformanceResult> {
+  const { model } = await reported(modelFor(given, {}));
   const result = await reported(conform(model, adapter as Adapter, options));
   const { disagreement, seed, runs, stopped, inputs } = result;
   if (disagreement)

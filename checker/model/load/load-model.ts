@@ -22,7 +22,10 @@ const EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
 
 /** Reads the files afresh each time. */
 export async function loadModel(path: string, { hashed = false }: LoadOptions = {}): Promise<Model> {
-  if (!isFile(path)) throw new InputError(`There is no file ${path}. Check the path.`);
+  if (!isFile(path)) {
+    const ifId = /[./\\]/.test(path) ? '' : " For a model of the catalogue, use loadModel from 'crashpoint/catalogue'.";
+    throw new InputError(`There is no file ${path}. Check the path.${ifId}`);
+  }
   if (!EXTENSIONS.includes(extname(path).toLowerCase()))
     throw new InputError(`${path} is not a model. Give a .ts, .js or .mjs file, or an id from "crashpoint list".`);
   if (hashed) ownCodeHash();
