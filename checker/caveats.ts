@@ -2,7 +2,7 @@
 
 import { nearMiss } from '../support/unknown-name.js';
 import type { Placed } from './model/placements.js';
-import { leftOutOfCrashes, oracleAssumptions } from './model/protocol/assumptions.js';
+import { cutsNothing, leftOutOfCrashes, oracleAssumptions } from './model/protocol/assumptions.js';
 import type { Setup } from './model/setup.js';
 import type { Assumption } from './model/system.js';
 import type { Coverage } from './search/coverage.js';
@@ -43,6 +43,9 @@ export function doubtsAbout({ properties }: Setup, placements: Placed[], { reach
   const unreached = marks.map(({ property }) => property).filter((name) => !reached.has(name));
   return [
     ...(leftOut.length > 0 ? [`No set in "together" has ${leftOut.join(', ')}, which therefore cannot crash.`] : []),
+    ...(placements.some(({ layout }) => layout && cutsNothing(layout))
+      ? ['No partition cuts a link. Each entry of "sides" is a set of nodes that is cut off from the rest.']
+      : []),
     ...(absent.length > 0 ? [`The variant names ${absent.join(', ')}, which these bounds do not have.`] : []),
     ...[...reached].flatMap((name) => {
       const meant = known.includes(name) ? undefined : nearMiss(name, unreached);

@@ -5,6 +5,7 @@ import { encode, show } from '../../support/json-value.js';
 import { InputError } from '../../support/input-error.js';
 import { attempt, expectBoolean, kindOf } from './errors.js';
 import { checkKind, checkShape, type Shape } from '../../support/shape.js';
+import { refuseInherited } from './slips.js';
 import {
   DEADLOCK,
   ENVIRONMENT,
@@ -64,12 +65,12 @@ const MACHINE: Shape = {
 
 export function validateMachine(machine: Machine): void {
   checkShape('the machine', machine, MACHINE);
+  const { invariants, sometimes, eventually, leadsTo } = machine;
+  refuseInherited({ invariants, sometimes, eventually, leadsTo });
   if (machine.initial.length === 0) throw new InputError('"initial" is empty. Give at least one state.');
   for (const entry of machine.fairness ?? [])
     checkShape('an entry of "fairness"', entry, { strong: 'boolean', steps: '!function' });
-  for (const [name, test] of [machine.invariants, machine.sometimes, machine.eventually].flatMap((tests) =>
-    Object.entries(tests ?? {}),
-  )) {
+  for (const [name, test] of [invariants, sometimes, eventually].flatMap((tests) => Object.entries(tests ?? {}))) {
     checkKind(`The property "${name}"`, test, 'function');
   }
   for (const [name, tests] of Object.entries(machine.leadsTo ?? {})) {

@@ -8,7 +8,8 @@ import { FAULT_KINDS, isMachine, VARIANT_KINDS, variantsOf } from './model.js';
 import type { Faults, Model, Params, ProtocolModel, Scalar } from './model.js';
 import { checkShape, listOf, recordOf, type Shape } from '../../support/shape.js';
 import { isMisspelt, strictCopy, strictPrototype } from './slips.js';
-import { copy, dataProblem } from './values/data.js';
+import { copy, dataProblem, hasStrayKeys, kindOfData } from './values/data.js';
+import { ARRAY, RECORD } from './values/entry.js';
 
 export interface SetupOptions {
   variant?: string;
@@ -137,8 +138,19 @@ const PARAMS = strictPrototype('parameter', isMisspelt);
 /** Each build gets its own copy of a list or a record, so that it cannot change what the next one sees. */
 export function paramsForBuild({ model, variant, params }: Setup): Params {
   const structured = Object.entries(structuredParams(model as ProtocolModel, variant));
-  const copies = structured.map(([key, value]) => [key, dataProblem(value, key) ? value : copy(value)]);
+  const copies = structured.map(([key, value]) => [key, copyOfData(value)]);
   return strictCopy({ ...Object.fromEntries(copies), ...params }, PARAMS);
+}
+
+/** Copies the lists and records around what is not plain data too, such as a function among some settings. */
+function copyOfData(value: unknown, ancestors: object[] = []): unknown {
+  if (!dataProblem(value, '')) return copy(value);
+  if (typeof value !== 'object' || value === null || ancestors.includes(value)) return value;
+  const inner = (part: unknown): unknown => copyOfData(part, [...ancestors, value]);
+  const kind = kindOfData(value);
+  if (hasStrayKeys(value, kind)) return value;
+  if (kind === ARRAY) return (value as unknown[]).map(inner);
+  return kind === RECORD ? Object.fromEntries(Object.entries(value).map(([key, part]) => [key, inner(part)])) : value;
 }
 
 /** The values of a parameter in `shrinks` that the model allows and that are smaller than the setup's, the least first. */

@@ -3,12 +3,36 @@
 import { InputError } from '../../support/input-error.js';
 import { kindOf } from '../../support/kind-of.js';
 import { nearMiss, unknownName } from '../../support/unknown-name.js';
+import type { UserFunction } from './errors.js';
 import { countAsRecord } from './values/data.js';
 
 /** A string is iterable too, but nobody means its letters. */
 export function listOfItems<Item>(what: string, items: Iterable<Item>): Item[] {
   if (typeof items === 'object' && items !== null && Symbol.iterator in items) return [...items];
   throw new InputError(`${what} must be a list, but it is ${kindOf(items)}.`);
+}
+
+/** A table such as `properties` is read by its own keys, so the methods of a class would be passed over. */
+export function refuseInherited(tables: Record<string, object | undefined>): void {
+  for (const [name, table] of Object.entries(tables)) {
+    for (let base = table && baseOf(table); base && baseOf(base); base = baseOf(base)) {
+      const member = Object.getOwnPropertyNames(base).find((key) => key !== 'constructor');
+      if (member !== undefined)
+        throw new InputError(`"${name}" inherits "${member}", which would be ignored. Give a plain object.`);
+    }
+  }
+}
+
+function baseOf(object: object): object | null {
+  return Object.getPrototypeOf(object) as object | null;
+}
+
+/** `undefined` is a value like any other, but not from a function that cannot give another. */
+export function refuseNoReturn(name: string, source: UserFunction, result: unknown): void {
+  if (result !== undefined) return;
+  const text = String(source);
+  if (/(=>|\))\s*\{.*\}$/s.test(text) && !/\breturn\b|\[native code\]/.test(text))
+    throw new InputError(`"${name}" has no return, so it always gives undefined. Return what it should give.`);
 }
 
 /** Throws if a function of the user's returned something that has yet to run. */

@@ -137,6 +137,11 @@ function partitionTexts({ faults, sides, protocol }: Layout): string[] {
   ];
 }
 
+/** A side with no node or with all of them cuts no link. */
+export function cutsNothing({ faults, sides, ids }: Layout): boolean {
+  return faults.partitions > 0 && sides.every((side) => side.length === 0 || ids.every((id) => side.includes(id)));
+}
+
 /** A node that `together` leaves out cannot crash, though its role does not say so. */
 export function leftOutOfCrashes({ nodes, faults }: Layout): string[] {
   const left = nodes.filter(({ role, crashUnits }) => role.crashes !== false && crashUnits.length === 0);

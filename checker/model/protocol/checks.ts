@@ -8,7 +8,7 @@ import { summaryFor } from '../../../properties/observed/summary.js';
 import type { Judgement } from '../../../properties/verdict.js';
 import { attempt, expectBoolean, kindOf, type UserFunction } from '../errors.js';
 import { checkShape, type Shape } from '../../../support/shape.js';
-import { isMisspelt, strictCopy, strictPrototype } from '../slips.js';
+import { isMisspelt, refuseNoReturn, strictCopy, strictPrototype } from '../slips.js';
 import {
   DEADLOCK,
   HOLDS,
@@ -180,7 +180,11 @@ class PropertyCompiler {
     if (nodes.length === 0) throw new InputError(`The invariant "${property}" watches no node. Name one in "nodes".`);
     const parts = nodes.map((id) => {
       const view = (record: NodeRecord): unknown =>
-        this.guarded(watch, () => layout.values.canonical(watch(shownNode(layout, layout.node(id), record))));
+        this.guarded(watch, () => {
+          const value = watch(shownNode(layout, layout.node(id), record));
+          refuseNoReturn('watch', watch, value);
+          return layout.values.canonical(value);
+        });
       return {
         id,
         slot: layout.node(id).slot,

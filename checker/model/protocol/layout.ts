@@ -156,8 +156,9 @@ export class Layout {
 
   node(id: string): NodeLayout {
     const index = this.ids.indexOf(id);
-    if (index < 0) throw unknownName('node', String(id), this.ids);
-    return this.nodes[index];
+    if (index >= 0) return this.nodes[index];
+    if (this.ids.includes(String(id))) checkKind(`the name of the node ${id}`, id, 'string');
+    throw unknownName('node', String(id), this.ids);
   }
 
   cell(name: string): { slot: number; place: Place } {
@@ -220,7 +221,8 @@ export class Layout {
     const [state, disk] = [first(role.state, 'state'), first(role.disk ?? {}, 'disk') as Disk];
     checkKind(`the first disk of ${id}`, disk, 'record');
     const start = this.values.canonical({ up: true, state, disk, unsynced: [], timers: [], taken: {}, sent: 0 });
-    const crashes = { ...protocol.crashes, ...role.crashes };
+    const overrides = Object.entries(role.crashes ?? {}).filter(([, option]) => option !== undefined);
+    const crashes: CrashOptions<Types> = { ...protocol.crashes, ...Object.fromEntries(overrides) };
     if (crashes.recovery === 'instant' && crashes.points !== 'steps') {
       throw new InputError(
         `${id} has recovery 'instant', which has no crash point inside it. Set points: 'steps' too.`,

@@ -125,7 +125,10 @@ class Reads implements Reader {
         return (inner = Object.freeze(Object.defineProperties({}, Object.fromEntries(keys))));
       });
     }
-    this.shown.set(node, (noting = Object.freeze(Object.defineProperties({}, members)) as NodeState<Erased>));
+    this.shown.set(
+      node,
+      (noting = Object.freeze(Object.create(Object.getPrototypeOf(plain), members)) as NodeState<Erased>),
+    );
     return noting;
   }
 }

@@ -1,6 +1,7 @@
 import { InputError } from '../../../support/input-error.js';
 import { unknownName } from '../../../support/unknown-name.js';
 import { checkKind, checkShape, listOf, type Shape } from '../../../support/shape.js';
+import { refuseInherited } from '../slips.js';
 import type { Protocol, Role, Types } from './types.js';
 
 /** Sets of nodes are bit masks in the reduction. */
@@ -73,6 +74,7 @@ export const LINK: Shape = {
 
 export function validateProtocol(protocol: Protocol): void {
   checkShape('what "build" returns', protocol, PROTOCOL);
+  refuseInherited({ nodes: protocol.nodes, properties: protocol.properties });
   const ids = Object.keys(protocol.nodes);
   if (ids.length === 0 || ids.length > MAX_NODES) {
     throw new InputError(`A protocol needs from 1 to ${MAX_NODES} nodes, but this one has ${ids.length}.`);
@@ -90,6 +92,7 @@ export function validateProtocol(protocol: Protocol): void {
 
 function validateRole(id: string, role: Role<Types>): void {
   checkShape(`the role of ${id}`, role, ROLE);
+  refuseInherited({ actions: role.actions, timers: role.timers });
   for (const [type, handler] of Object.entries(role.on ?? {})) checkKind(`The handler of ${type}`, handler, 'function');
   for (const [name, action] of [...Object.entries(role.actions ?? {}), ...Object.entries(role.timers ?? {})]) {
     checkShape(`the action "${name}"`, action, ACTION);

@@ -172,3 +172,15 @@ test('a holds says how many states were visited and how many stored', async (t) 
   t.true(result.visited >= 19 && result.states <= result.visited);
   t.regex(resultText(result), new RegExp(`${result.visited} states visited, ${result.states} stored`));
 });
+
+test("an option that a role leaves undefined is the protocol's", async (t) => {
+  const definition = system({ crashes: { inbound: 'kept' } }, { crashes: { inbound: undefined } });
+  const { assumptions } = await check(protocol(definition, crash));
+  t.true(assumptions.some(({ text }) => text === 'those to a crashed node are kept'));
+});
+
+test('a holds notes a partition that cuts nothing', async (t) => {
+  const notes = async (sides) => (await check(protocol(system({ partitions: { sides } }), { partitions: 1 }))).notes;
+  t.regex(String(await notes([['A', 'B']])), /No partition cuts a link/);
+  t.deepEqual(await notes([['A'], ['B']]), []);
+});

@@ -413,6 +413,38 @@ slip(
   /Make it with invariant/,
   built(() => system({}, { properties: { safe: () => false } })),
 );
+slip(
+  'a field outside .state, in an invariant',
+  /member of a node: "n"/,
+  claim(invariant((world) => world.node('A').n !== 1)),
+);
+slip(
+  'a list as the name of a node',
+  /must be a string/,
+  handler((node) => node.send(['B'], M)),
+);
+slip(
+  'a watch with no return',
+  /has no return/,
+  claim(
+    invariant({
+      watch: (node) => {
+        String(node.up);
+      },
+      holds: ({ A }) => !A,
+    }),
+  ),
+);
+slip(
+  'an inherited property',
+  /inherits "safe"/,
+  built(() => system({}, { properties: Object.create({ safe: assertion() }) })),
+);
+slip(
+  'an inherited action',
+  /inherits "go"/,
+  built(() => system({ actions: Object.create(once(() => {})) })),
+);
 
 // Extra arguments.
 slip(
@@ -494,3 +526,17 @@ for (const [what, run] of Object.entries({
     const actions = once((node) => node.send('A', { ...M, state: 1 }), { limit: 2 });
     t.is((await check(role({ state, actions, on: { M: run } }))).verdict, 'holds');
   });
+
+test('a watch may give undefined', async (t) => {
+  const watch = (node) => node.state.leader && { name: node.state.leader };
+  t.is((await check(claim(invariant({ watch, holds: () => true })))).verdict, 'holds');
+});
+
+test("the methods of a class are not taken for a machine's invariants", async (t) => {
+  class Invariants {
+    safe() {
+      return false;
+    }
+  }
+  await t.throwsAsync(check(machine({ invariants: new Invariants() })), { message: /inherits "safe"/ });
+});

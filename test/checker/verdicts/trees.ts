@@ -152,3 +152,14 @@ test('watched values equal a literal, also for a strict comparison', async (t) =
   const holds = (values) => !isDeepStrictEqual(values, { A: part, B: part });
   t.is((await check(judged(invariant({ watch: (node) => node.state.a, holds })))).verdict, 'violated');
 });
+
+test('each build gets its own copy of a parameter, also of one that holds a function', async (t) => {
+  const lengths = [];
+  const build = ({ settings }, { place }) => {
+    place.pick('any', [1, 2]);
+    lengths.push(settings.list.push(settings.make()));
+    return acting(() => {});
+  };
+  await check({ name: 'case', params: { settings: { list: [], make: () => 0 } }, build });
+  t.deepEqual(new Set(lengths), new Set([1]));
+});
