@@ -38,7 +38,15 @@ export function measure(command: string[], cwd?: string): Measured {
 }
 
 export function check(...args: (string | number)[]): Checked {
-  const measured = measure([process.execPath, BIN, 'check', '--json', ...args.map(String)]);
+  return checkWith(BIN, ...args);
+}
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+export function checkWith(bin: string, ...args: (string | number)[]): Checked {
+  const measured = measure([process.execPath, bin, 'check', '--json', ...args.map(String)]);
   return { ...measured, result: JSON.parse(measured.output) };
 }
 

@@ -4,9 +4,9 @@
 import { built, row, target } from './measure.js';
 
 const { check } = await built('checker/check.js');
-const { variantsOf } = await built('checker/model.js');
-const { instancesOf } = await built('checker/scenarios.js');
-const { resolveSetup } = await built('checker/setup.js');
+const { variantsOf } = await built('checker/model/model.js');
+const { instancesOf } = await built('checker/model/scenarios.js');
+const { resolveSetup } = await built('checker/model/setup.js');
 const { loadSource } = await built('catalogue/sources.js');
 const { catalogue } = await built('models/index.js');
 
