@@ -49,7 +49,8 @@ void check(model, { maxStates: 'many' });
 const RUNNERS = {
   'node:test': 'node --import tsx --test',
   vitest: 'npx vitest run',
-  '@jest/globals': 'npx jest',
+  // Its cache would give one type of project what was compiled for the other.
+  '@jest/globals': 'npx jest --no-cache',
 };
 
 const write = (user, name, text) => writeFileSync(join(user.folder, name), text);

@@ -13,6 +13,11 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 const RELEASE = '3934a73';
 /** Enough to run each variant's rules, and few enough for hundreds of variants. */
 const MAX_STATES = 100;
+/** The property that a variant breaks, where the release gave a wrong verdict. */
+const CORRECTED = {
+  // There an idle timeout waited for a partition to heal, so none could outlast a node's retries.
+  'plurix-token-commit/partition': 'no-reset',
+};
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 if (spawnSync('git', ['cat-file', '-e', `${RELEASE}^{commit}`], { cwd: ROOT }).status !== 0) {
@@ -61,7 +66,7 @@ try {
       else
         assert.equal(
           counterexample?.property ?? unmet[0],
-          violates,
+          CORRECTED[name] ?? violates,
           `${name} has another verdict: ${reason ?? verdict}`,
         );
     }
