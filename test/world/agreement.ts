@@ -27,9 +27,17 @@ const FEATURES = [
   ...['atomically', 'joint step', 'joint step with a node that is down', 'end with a step that changes nothing'],
   ...['losses', 'duplicates', 'corruptions', 'suspicions', 'partitions', 'healing', 'drop at a partition'],
   ...['timeout', 'timeout under a partition', 'look at a node that was just killed'],
-  ...['invariant', 'asserted', 'atEnd', 'deadlock', 'reached', 'sometimesAtEnd'].flatMap((name) =>
-    each(name, [' holds', ' is violated']),
-  ),
+  ...[
+    'invariant',
+    'asserted',
+    'atEnd',
+    'deadlock',
+    'reached',
+    'sometimesAtEnd',
+    'terminates',
+    'eventually',
+    'leadsTo',
+  ].flatMap((name) => each(name, [' holds', ' is violated'])),
 ];
 
 export async function agreeOnHalf(t, half) {

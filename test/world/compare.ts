@@ -2,22 +2,36 @@
 // shown: a property is opaque to the checker, so a value that it never sees is a violation that could be missed, and one
 // that it should not see is a false counterexample.
 
-import { assertion, atEnd, check, defineProtocol, invariant, sometimes, sometimesAtEnd } from '../../checker/index.js';
+import {
+  assertion,
+  atEnd,
+  check,
+  defineProtocol,
+  eventually,
+  invariant,
+  leadsTo,
+  sometimes,
+  sometimesAtEnd,
+  terminates,
+} from '../../checker/index.js';
 import { claimOf, protocolOf } from './generator/script.js';
 import { text } from './reference/data.js';
 import { explore, FAULTS } from './reference/explore.js';
+import { alwaysLeadsTo } from './reference/liveness.js';
 
 /** A smaller protocol shows too little, and a larger one takes too long. */
 const [MIN_STATES, MAX_STATES] = [8, Number(process.env.WORLD_STATES ?? 100)];
 
-function worldText(protocol, world) {
+/** A property that reads the network keeps the checker from dropping dead messages, so not all do. */
+function worldText(protocol, world, withNetwork) {
   const ids = Object.keys(protocol.nodes);
-  let line = `done ${world.done}, faults ${FAULTS.map((fault) => world.faults[fault]).join('')},`;
+  let line = `done ${world.done},`;
+  if (withNetwork) line += ` faults ${FAULTS.map((fault) => world.faults[fault]).join('')},`;
   for (const name in protocol.cells) line += ` ${name}=${text(world.cell(name))}`;
   for (const id of ids) {
     const { up, state, disk } = world.node(id);
     line += `, ${id} ${up ? 'up' : 'down'} ${text(state)} ${text(disk)}`;
-    for (const to of ids) {
+    for (const to of withNetwork ? ids : []) {
       const messages = world.inFlight(id, to).map(text);
       if (protocol.links(id, to).order === 'unordered') messages.sort();
       if (messages.length > 0) line += ` to ${to} ${messages}`;
@@ -27,14 +41,29 @@ function worldText(protocol, world) {
 }
 
 /** Each property of the script, with whether the reference finds that it holds. */
-function claimsOf(script, claim, watched, { worlds, ends, marks }) {
+function claimsOf(script, claim, watched, { states, worlds, ends, marks }) {
   const test = (world) => claim.holds(watched(world));
+  const opposite = (world) => !test(world);
+  const liveness = {
+    terminates: () => [terminates(), alwaysLeadsTo(states, states, ({ done }) => done)],
+    eventually: () => [eventually(opposite), alwaysLeadsTo(states, [states[0]], opposite)],
+    leadsTo: () => [
+      leadsTo(opposite, test),
+      alwaysLeadsTo(
+        states,
+        states.filter(({ view }) => opposite(view)),
+        test,
+      ),
+    ],
+  };
+  const { live } = script.claim;
   return {
     invariant: [invariant(script.claim.readsWorld ? test : claim), worlds.every(test)],
     asserted: [assertion(), !marks.has('asserted')],
     atEnd: [atEnd(test), ends.every(test)],
     deadlock: [undefined, ends.every(({ done }) => done)],
     sometimesAtEnd: [sometimesAtEnd(test), ends.some(test)],
+    ...(live && { [live]: liveness[live]() }),
     ...(JSON.stringify(script).includes('"reach"') && { reached: [sometimes(), marks.has('reached')] }),
   };
 }
@@ -57,17 +86,18 @@ export async function compare(script, turn) {
 
   const claim = claimOf(script);
   const watched = (world) => Object.fromEntries(claim.nodes.map((id) => [id, claim.watch(world.node(id))]));
-  const describe = (world) => worldText(protocol, world);
+  const describe = (world) => worldText(protocol, world, true);
+  const describeEnd = (world) => worldText(protocol, world, turn % 2 === 0);
   const claims = claimsOf(script, claim, watched, found);
   const expected = {
     states: new Set(found.worlds.map(describe)),
-    ends: new Set(found.ends.map(describe)),
+    ends: new Set(found.ends.map(describeEnd)),
     watched: new Set(found.worlds.map((world) => text(watched(world)))),
   };
   const shown = { states: new Set(), ends: new Set(), watched: new Set() };
   const properties = {
     states: invariant((world) => Boolean(shown.states.add(describe(world)))),
-    ends: atEnd((world) => Boolean(shown.ends.add(describe(world)))),
+    ends: atEnd((world) => Boolean(shown.ends.add(describeEnd(world)))),
     watched: invariant({ ...claim, holds: (values) => Boolean(shown.watched.add(text(values))) }),
   };
   for (const [name, [property]] of Object.entries(claims)) if (property) properties[name] = property;
@@ -97,7 +127,11 @@ export async function compare(script, turn) {
   await expectVerdict('holds', ['states', 'ends', ...holding], { reduction: false });
   // What is watched limits the reduction, so it also runs with nothing watched.
   await expectVerdict('holds', ['watched', ...holding], {});
-  await expectVerdict('holds', ['ends', ...holding.filter((name) => name !== 'invariant')], {});
+  await expectVerdict(
+    'holds',
+    ['ends', ...holding.filter((name) => name !== 'invariant' && name !== script.claim.live)],
+    {},
+  );
   for (const [index, name] of broken.entries())
     await expectVerdict('violated', [name], (turn + index) % 4 ? {} : { reduction: false });
 

@@ -12,13 +12,26 @@ const THEMES = {
   kills: ['kill', 'kill', 'fence', 'send', 'buffer'],
   joint: ['at', 'at', 'atomically', 'setCell'],
   timers: ['setTimer', 'setTimer', 'clearTimer'],
+  loops: ['cycle', 'cycle', 'wait'],
   notices: ['send'],
   partitions: ['send', 'send'],
   overlap: ['recovered', 'setCell', 'store'],
 };
 const ALWAYS = ['set', 'set', 'set', 'set', 'store', 'setCell', 'assert', 'reach', 'wait', 'if'];
 /** A step with no limit may use only these, or its states would never run out. */
-const REPEATABLE = ['set', 'store', 'setCell', 'sync', 'wait', 'if', 'setTimer', 'recovered', 'assert', 'clone'];
+const REPEATABLE = [
+  'cycle',
+  'set',
+  'store',
+  'setCell',
+  'sync',
+  'wait',
+  'if',
+  'setTimer',
+  'recovered',
+  'assert',
+  'clone',
+];
 
 class Draw {
   constructor(seed) {
@@ -124,6 +137,8 @@ class Draw {
         const read = [this.pick('peekDisk', 'peekDisk', 'peekN', 'isUp'), other];
         return ['all', [unsynced, ['kill', other], [this.pick('set', 'setCell'), read]]];
       }
+      case 'cycle':
+        return this.pick(['set', ['next', ['n']]], ['setCell', ['next', ['cell']]]);
       case 'journal': {
         const writes = ['a', 'b'].map((written) => ['buffer', written, this.value(id)]);
         return ['all', [...writes, ['sync', [key]]]];
@@ -141,13 +156,14 @@ class Draw {
   }
 
   action(id, idle) {
-    const repeats = this.chance(15);
+    const repeats = this.chance(this.has('loops') ? 55 : 15);
     const kinds = repeats ? this.kinds.filter((kind) => REPEATABLE.includes(kind)) : this.kinds;
     return {
       limit: repeats ? undefined : this.pick(1, 1, 1, 1, 1, 2),
       optional: this.maybe(12, () => true),
+      fairness: this.maybe(25, () => 'strong'),
       idle: this.maybe(idle, () => true),
-      when: this.maybe(20, () => this.test(id)),
+      when: this.maybe(this.has('loops') ? 45 : 20, () => this.test(id)),
       run: [
         // A link's order shows only when it holds two different messages.
         ...(this.has('messages') && !repeats && this.chance(30)
@@ -236,6 +252,7 @@ class Draw {
       claim: {
         nodes: this.pick(ids, ids, [this.pick(...ids)], ['A', 'B']),
         watch: this.pick('n', 'n', 'disk', 'up', 'all', ...(this.has('clones') ? ['clone', 'clone', 'clone'] : [])),
+        live: this.maybe(this.has('loops') ? 100 : 15, () => this.pick('terminates', 'eventually', 'leadsTo')),
         readsWorld: this.chance(25),
         sum: this.pick(1, 1, 2, 3),
       },

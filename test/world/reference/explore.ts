@@ -36,20 +36,25 @@ function viewOf(system, world) {
 function exploreAll(protocol, budgets, maxStates) {
   const system = { ...withDefaults(protocol, budgets), features: new Set() };
   const first = firstWorld(system);
-  const reached = new Map([[keyOf(system, first), first]]);
-  const found = { worlds: [], ends: [], marks: new Set(), features: system.features, overflows: false };
-  for (const [key, world] of reached) {
+  const reached = new Map([[keyOf(system, first), { world: first, moves: [] }]]);
+  const isOverfull = (items, index) => items.length > system.links[index].capacity;
+  const found = { states: [], worlds: [], ends: [], marks: new Set(), features: system.features, overflows: false };
+  for (const [key, state] of reached) {
+    const { world } = state;
     const moves = new Moves(system, world, key);
     for (const move of moves.all) {
       for (const mark of move.marks) found.marks.add(mark);
-      if (move.world.links.some((items, index) => items.length > system.links[index].capacity)) found.overflows = true;
-      else if (!reached.has(move.key)) reached.set(move.key, tree(move.world));
+      if (move.overflows || move.world.links.some(isOverfull)) found.overflows = true;
+      else if (!reached.has(move.key)) reached.set(move.key, { world: tree(move.world), moves: [] });
+      if (move.key !== key) state.moves.push({ to: reached.get(move.key), fairness: move.fairness });
     }
     if (reached.size > maxStates) throw TOO_LARGE;
-    found.worlds.push(viewOf(system, world));
+    state.view = viewOf(system, world);
+    found.states.push(state);
+    found.worlds.push(state.view);
     if (!moves.mayEnd()) continue;
-    found.ends.push(found.worlds.at(-1));
-    if (moves.all.some(({ required }) => required)) system.features.add('end with a step that changes nothing');
+    found.ends.push(state.view);
+    if (moves.all.some(({ fairness }) => fairness)) system.features.add('end with a step that changes nothing');
   }
   return found;
 }

@@ -5,7 +5,10 @@ import { text, tree } from './data.js';
 import { everyWay, Step } from './step.js';
 import { add, canAfford, count, isCut, keyOf, remove } from './world.js';
 
-/** Each move is a finished `Step`, with the `key` of its world and whether it is `required`. */
+const weak = (name) => ({ name, isStrong: false });
+const OPTIONAL = undefined;
+
+/** Each move is a finished `Step`, with the `key` of its world. A required one has a class of `fairness`. */
 export class Moves {
   all = [];
 
@@ -24,13 +27,13 @@ export class Moves {
   }
 
   mayEnd() {
-    return !this.all.some(({ required, key }) => required && key !== this.key);
+    return !this.all.some(({ fairness, key }) => fairness && key !== this.key);
   }
 
-  add(feature, required, body, from = this.world) {
+  add(feature, fairness, body, from = this.world) {
     const ways = everyWay(this.system, from, body);
     for (const way of ways) {
-      way.required = required;
+      way.fairness = fairness;
       way.key = keyOf(this.system, way.world);
       way.note(feature);
       this.all.push(way);
@@ -40,16 +43,16 @@ export class Moves {
 
   addFault(fault, change) {
     if (!canAfford(this.system, this.world, fault)) return;
-    this.add(fault, false, ({ world }) => {
+    this.add(fault, OPTIONAL, ({ world }) => {
       add(world.faults, fault);
       change(world);
     });
   }
 
   /** A step of one node, and each crash that cuts it short. The victim's state is wiped, so its changes need no undoing. */
-  addHandler(feature, required, id, body) {
+  addHandler(feature, fairness, id, body) {
     const { system, world } = this;
-    const ways = this.add(feature, required, (step) => {
+    const ways = this.add(feature, fairness, (step) => {
       step.keepsPoints = system.crashesOf[id].points === 'effects' && canAfford(system, world, 'crashes');
       body(step, step.node(id));
     });
@@ -65,14 +68,19 @@ export class Moves {
       const victims = set.filter((id) => world.nodes[id].up && system.roles[id].crashes !== false);
       if (victims.length === 0 || (actor && !victims.includes(actor))) continue;
       if (victims.every((id) => system.crashesOf[id].when?.(this.reader.node(id)) ?? true))
-        this.add(actor ? 'crash inside a step' : 'crash between steps', false, (step) => crash(step, victims), world);
+        this.add(
+          actor ? 'crash inside a step' : 'crash between steps',
+          OPTIONAL,
+          (step) => crash(step, victims),
+          world,
+        );
       else this.reader.note('crash refused by when');
     }
   }
 
   addRestart(id) {
     if (this.world.nodes[id].up || this.system.crashesOf[id].recovery !== 'restart') return;
-    this.addHandler('restart', true, id, (step, node) => {
+    this.addHandler('restart', weak(`restart of ${id}`), id, (step, node) => {
       step.world.nodes[id].up = true;
       step.effectDone();
       this.system.roles[id].restart?.(node);
@@ -87,8 +95,11 @@ export class Moves {
       const isTimer = name in role.timers;
       if ((action.idle ?? false) !== idle || (isTimer && !timers.includes(name))) continue;
       if (count(taken, name) === action.limit || action.when?.(this.reader.node(id)) === false) continue;
+      const fairness = action.optional
+        ? OPTIONAL
+        : { name: `${name} of ${id}`, isStrong: action.fairness === 'strong' };
       const timeout = this.world.cutOff ? 'timeout under a partition' : 'timeout';
-      this.addHandler(idle ? timeout : isTimer ? 'timer' : 'action', !action.optional, id, (step, node) => {
+      this.addHandler(idle ? timeout : isTimer ? 'timer' : 'action', fairness, id, (step, node) => {
         if (action.limit !== undefined) add(step.world.nodes[id].taken, name);
         if (isTimer) node.clearTimer(name);
         action.run(node);
@@ -101,14 +112,14 @@ export class Moves {
     const { notice } = system.roles[id];
     if (!notice || !world.nodes[id].up) return;
     for (const about of new Set(world.nodes[id].notices))
-      this.addHandler('notice at any time', true, id, (step, node) => {
+      this.addHandler('notice at any time', weak(`notice from ${about} to ${id}`), id, (step, node) => {
         remove(step.world.nodes[id].notices, about);
         step.effectDone();
         notice(node, about);
       });
     if (!canAfford(system, world, 'suspicions')) return;
     for (const about of system.ids.filter((other) => other !== id && world.nodes[other].up))
-      this.addHandler('suspicions', false, id, (step, node) => {
+      this.addHandler('suspicions', OPTIONAL, id, (step, node) => {
         add(step.world.faults, 'suspicions');
         notice(node, about);
       });
@@ -132,7 +143,7 @@ export class Moves {
     if (!this.world.nodes[to].up || isCut(this.world, link)) return false;
     if (!notice && role.accepts?.(this.reader.node(to), message, from) === false) return false;
     const feature = notice ? 'notice after messages' : position > 0 ? `overtaking, ${order}` : 'delivery';
-    return this.addHandler(feature, true, to, (step, node) => {
+    return this.addHandler(feature, weak(`${message?.type ?? 'notice'} from ${from} to ${to}`), to, (step, node) => {
       step.world.links[index].splice(position, 1);
       step.effectDone();
       if (notice) role.notice(node, from);
@@ -152,13 +163,15 @@ export class Moves {
     }
     for (const corrupted of link.corrupt?.(message) ?? []) this.addFault('corruptions', replaceWith(corrupted));
     if (isCut(this.world, link) && this.system.partitions.messages === 'dropped')
-      this.add('drop at a partition', true, ({ world }) => replaceWith()(world));
+      this.add('drop at a partition', weak(`drop of ${message.type} on link ${index}`), ({ world }) =>
+        replaceWith()(world),
+      );
   }
 
   addPartitions() {
     const { sides, heals } = this.system.partitions;
     if (this.world.cutOff === null)
       for (const side of sides) this.addFault('partitions', (world) => (world.cutOff = side));
-    else if (heals) this.add('healing', true, ({ world }) => (world.cutOff = null));
+    else if (heals) this.add('healing', weak('healing'), ({ world }) => (world.cutOff = null));
   }
 }

@@ -59,8 +59,12 @@ class Node {
 
   send(to, message) {
     const { system, world } = this.step;
-    if (this.isUp(to) || system.crashesOf[to].inbound === 'kept')
-      world.links[linkIndex(system, this.id, to)].push({ message: tree(message) });
+    if (this.isUp(to) || system.crashesOf[to].inbound === 'kept') {
+      const index = linkIndex(system, this.id, to);
+      // A later kill may empty the link again.
+      if (world.links[index].push({ message: tree(message) }) > system.links[index].capacity)
+        this.step.overflows = true;
+    }
     this.step.effectDone();
   }
   broadcast(message) {
@@ -123,6 +127,7 @@ export class Step {
   /** The names of the assertions that it broke, and of the `sometimes` that it reached. */
   marks = [];
   keepsPoints = false;
+  overflows = false;
   killed = [];
   effects = 0;
   widths = [];
