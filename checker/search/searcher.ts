@@ -9,14 +9,15 @@ import type { Scenario } from '../model/scenarios.js';
 import { impure } from '../model/repetition.js';
 import type { Setup } from '../model/setup.js';
 import type { System } from '../model/system.js';
-import { BreadthFirst } from './breadth-first.js';
+import { BreadthFirst } from './breadth/breadth-first.js';
+import { helpWithGraph } from './breadth/help.js';
 import { emptyCoverage, mergeCoverage } from './coverage.js';
 import { DepthFirst, type DepthFirstOutcome, type Technique } from './depth-first.js';
 import { Engines, initialStates, type Engine, type Method } from './engines.js';
 import { heapShare } from './heap.js';
 import { CutOff, Exhausted, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
 import { MachineSearch } from './machine/machine-search.js';
-import { helpWithMachine } from './machine/member.js';
+import { helpWithMachine } from './machine/help.js';
 import { outcomeOf, type Outcome } from './outcome.js';
 import { asymmetryNote, FULL_GRAPH_NOTES, unlikeNote } from './notes.js';
 import { isAbandoned, SharingFailed } from './store/shared-memory.js';
@@ -100,8 +101,12 @@ export class Searcher {
       if (heapShare() > CACHE_HEAP_SHARE) this.engines.clear();
     }
     const earlyFrom = Math.min(STATES_BEFORE_EARLY_CHECKS, limits.maxStates / 4);
-    const inFull = (): Promise<ScenarioResult> =>
-      this.breadthFirst(this.engines.for(scenario, 'plain'), scenario, limits, statesBefore, earlyFrom);
+    const inFull = (why: string): Promise<ScenarioResult> =>
+      this.breadthFirst(
+        { scenario, limits, statesBefore },
+        earlyFrom,
+        why === 'liveness' ? this.idleHelpers : undefined,
+      );
     const { model } = this.setup;
     if (isMachine(model))
       return this.machine(model, this.engines.for(scenario, 'plain').cache.system, limits, statesBefore);
@@ -110,7 +115,8 @@ export class Searcher {
     const pass = (await this.symmetrically(job, notes)) ?? (await this.depthFirst(job, 'exact'));
     const { outcome, engine } = pass;
     if (outcome.status === 'asymmetric') throw new Error('Only an audit finds an asymmetry');
-    if (outcome.status === 'needs-full-graph') return { ...(await inFull()), notes: [FULL_GRAPH_NOTES[outcome.why]] };
+    if (outcome.status === 'needs-full-graph')
+      return { ...(await inFull(outcome.why)), notes: [FULL_GRAPH_NOTES[outcome.why]] };
     const result = { ...tallyOf(pass), notes, outcome, system: engine.cache.system, thorough: false };
     return outcome.status === 'holds' ? result : this.nearest(scenario, limits, result);
   }
@@ -158,7 +164,7 @@ export class Searcher {
   /** Judges every state, and every prefix of a history, so that a violation is found at its least depth. */
   shortest(scenario: Scenario, limits: Limits): Promise<ScenarioResult> {
     if (isMachine(this.setup.model)) return this.search(scenario, limits);
-    return this.breadthFirst(this.engines.for(scenario, 'plain'), scenario, limits, 0, 0);
+    return this.breadthFirst({ scenario, limits, statesBefore: 0 }, 0);
   }
 
   /** Helps another thread with its scenario. */
@@ -167,6 +173,11 @@ export class Searcher {
     if ('tuples' in invitation) {
       const { system } = this.engines.for({ placement: {}, program: undefined }, 'plain').cache;
       await this.drive(helpWithMachine(this.setup.model as Machine, system, invitation, this.method.slice), limits);
+      return { ...failed, holds: true };
+    }
+    if ('log' in invitation) {
+      const engine = new Engines(this.setup, this.method, emptyCoverage()).build(invitation.scenario, 'plain');
+      await this.drive(helpWithGraph(this.setup.model, engine, invitation, this.method.slice), limits);
       return { ...failed, holds: true };
     }
     const { scenario, symmetric, sight, lessons, threads, memory } = invitation;
@@ -241,9 +252,16 @@ export class Searcher {
     limits: Limits,
     statesBefore: number,
   ): Promise<ScenarioResult> {
-    const search = (this.current = new MachineSearch(machine, system, this.coverage, limits, this.method.slice));
+    const search = (this.current = new MachineSearch(
+      machine,
+      system,
+      this.coverage,
+      limits,
+      this.idleHelpers,
+      this.method.slice,
+    ));
     try {
-      const outcome = await this.drive(search.run(statesBefore), limits, () => search.invite(this.idleHelpers));
+      const outcome = await this.drive(search.run(statesBefore), limits);
       const { progress: states, transitions } = search;
       return { ...emptyTally(), states, visited: states, transitions, outcome, system, thorough: true };
     } finally {
@@ -252,15 +270,16 @@ export class Searcher {
   }
 
   private async breadthFirst(
-    engine: Engine,
-    scenario: Scenario,
-    limits: Limits,
-    statesBefore: number,
+    { scenario, limits, statesBefore }: Job,
     earlyFrom: number,
+    helpers?: IdleHelpers,
   ): Promise<ScenarioResult> {
+    const engine = this.engines.for(scenario, 'plain');
     const { system } = engine.cache;
-    const search = (this.current = new BreadthFirst(engine.cache, engine.checks, limits, earlyFrom));
-    const outcome = await this.drive(search.run(initialStates(engine, scenario), statesBefore), limits);
+    const support = helpers && { helpers, scenario, slice: this.method.slice };
+    const search = (this.current = new BreadthFirst(engine.cache, engine.checks, limits, earlyFrom, support));
+    const running = search.run(initialStates(engine, scenario), statesBefore);
+    const outcome = await this.drive(running, limits).finally(() => search.dismissHelpers());
     const thorough = earlyFrom === 0 || !system.checks.some((check) => 'early' in check);
     return {
       ...emptyTally(),

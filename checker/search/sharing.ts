@@ -3,17 +3,18 @@
 
 import { SightGrew, type Sight } from '../model/reducible.js';
 import type { Scenario } from '../model/scenarios.js';
+import type { GraphInvitation } from './breadth/help.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { DepthFirst } from './depth-first.js';
 import type { Limits } from './limits.js';
-import type { MachineInvitation } from './machine/team.js';
+import type { MachineInvitation } from './machine/help.js';
 import { abandon, allocate, SharingFailed, type SharedMemory } from './store/shared-memory.js';
 import { SharedNumbering } from './store/shared-numbering.js';
 import { SharedStore } from './store/shared-store.js';
 import type { Engine } from './engines.js';
 import type { Lessons } from './reduction/dead/lessons.js';
 
-export type Invitation = ProtocolInvitation | MachineInvitation;
+export type Invitation = ProtocolInvitation | MachineInvitation | GraphInvitation;
 
 interface ProtocolInvitation {
   scenario: Scenario;

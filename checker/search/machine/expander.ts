@@ -1,30 +1,21 @@
 // Judges one state of a machine and lists its successors. Any thread can do it for any state.
 
-import { attempt, blame, expectBoolean, ModelError, type UserFunction } from '../../model/errors.js';
+import { attempt, blame, expectBoolean, type UserFunction } from '../../model/errors.js';
 import { classesOf, forEachMove, type Machine } from '../../model/machine.js';
 import { impure } from '../../model/repetition.js';
 import { DEADLOCK, type System } from '../../model/system.js';
 import { thaw, type Part } from '../../model/values/entry.js';
 import type { Coverage } from '../coverage.js';
+import { Answers, type Goal } from '../liveness/goals.js';
 import { IntList } from '../tables.js';
 import type { Codec } from './codec.js';
 import { objectOf } from './decoder.js';
 
-/** What a liveness property's test says of a state. One that throws is asked again if its answer is needed. */
-export const [NO, YES, THREW] = [0, 1, 2];
-
-export interface Test {
+interface Test {
   property: string;
   /** As errors name it. */
   what: string;
   run: (state: unknown) => boolean;
-}
-
-export interface LivenessTests {
-  property: string;
-  /** Places in `goalsAndTriggers`. */
-  goal: number;
-  trigger: number | undefined;
 }
 
 /** What `next` gave for a state, kept so that the call can be repeated. */
@@ -35,16 +26,17 @@ export interface Call {
 }
 
 export class Expander {
-  readonly liveness: LivenessTests[] = [];
-  readonly goalsAndTriggers: Test[] = [];
+  readonly goals: Goal[] = [];
+  readonly answers: Answers;
   /**
-   * Of the last state: the answer of each of `goalsAndTriggers`, and then its steps. A step is the code of its target,
+   * Of the last state: its `answers`, and then its steps. A step is the code of its target,
    * followed, if there is any liveness property, by the code of the list of its fairness classes.
    */
   readonly expansion = new IntList();
   /** The last state was the first here to meet a `sometimes` property or a trigger. */
   hasNews = false;
 
+  private readonly goalsAndTriggers: Test[] = [];
   private readonly invariants: Test[];
   private readonly done: Test | undefined;
   /** Each is dropped once a state has met it. */
@@ -66,26 +58,27 @@ export class Expander {
     this.done = checked.has(DEADLOCK) ? testOf(['done', machine.done ?? (() => false)]) : undefined;
     this.wanted = entries(machine.sometimes).map((entry) => ({ test: testOf(entry), seen: reached }));
     for (const [property, goal] of entries(machine.eventually))
-      this.liveness.push({ property, goal: placeOf(property, goal), trigger: undefined });
+      this.goals.push({ property, goal: placeOf(property, goal), trigger: undefined });
     for (const [property, [trigger, goal]] of entries(machine.leadsTo)) {
-      this.liveness.push({ property, goal: placeOf(property, goal), trigger: placeOf(property, trigger) });
+      this.goals.push({ property, goal: placeOf(property, goal), trigger: placeOf(property, trigger) });
       this.wanted.push({ test: testOf([property, trigger]), seen: asked });
     }
+    this.answers = new Answers(this.goalsAndTriggers.length);
   }
+
+  readonly meets = (test: number, state: unknown): boolean => passes(this.goalsAndTriggers[test], state);
 
   /** The first property that the state breaks; or else it fills `expansion`, and the `call` if there is one. */
   expand(code: number, call?: Call): string | undefined {
-    const { expansion, goalsAndTriggers } = this;
+    const { expansion, answers } = this;
     const decoded = this.codec.decode(code);
     const state = objectOf(decoded);
     this.witness(state);
     for (const invariant of this.invariants) if (!passes(invariant, state)) return invariant.property;
     expansion.length = 0;
-    for (const test of goalsAndTriggers) expansion.push(answerOf(test, state));
+    answers.ask(expansion, state, this.meets);
     this.listSteps(state, decoded, call);
-    return expansion.length === goalsAndTriggers.length && this.done && !passes(this.done, state)
-      ? DEADLOCK
-      : undefined;
+    return expansion.length === answers.words && this.done && !passes(this.done, state) ? DEADLOCK : undefined;
   }
 
   /** Throws unless `next` gives the same again for a copy, and leaves it alone: in sloppy mode, freezing hides a write. */
@@ -124,7 +117,7 @@ export class Expander {
 
   private listSteps(state: unknown, decoded: Part, call: Call | undefined): void {
     const { machine, codec, expansion } = this;
-    const isLabelled = this.liveness.length > 0;
+    const isLabelled = this.goals.length > 0;
     forEachMove(machine, state, (action, next) => {
       const classes = classesOf(machine, action, state);
       const target = codec.encode(next, decoded);
@@ -142,15 +135,6 @@ export function callToRepeat(number: number, code: number): Call | undefined {
   return isDue ? { code, actions: [], targets: [] } : undefined;
 }
 
-export function passes({ what, run }: Test, state: unknown): boolean {
+function passes({ what, run }: Test, state: unknown): boolean {
   return attempt(what, run, () => expectBoolean(run(state)));
-}
-
-function answerOf(test: Test, state: unknown): number {
-  try {
-    return passes(test, state) ? YES : NO;
-  } catch (thrown) {
-    if (thrown instanceof ModelError) return THREW;
-    throw thrown;
-  }
 }

@@ -5,17 +5,18 @@ import { attempt } from '../../model/errors.js';
 import { fairnessOf, type Machine } from '../../model/machine.js';
 import type { FairnessClass, System } from '../../model/system.js';
 import type { Coverage } from '../coverage.js';
-import { Graph } from '../graph.js';
 import { MILLISECONDS_BETWEEN_PAUSES, type Limits } from '../limits.js';
-import { FairCycles, pathOfLasso } from '../liveness.js';
+import { judgeGoals, type Explored } from '../liveness/goals.js';
+import { Graph } from '../liveness/graph.js';
 import { outcomeOf, type Outcome, type Path } from '../outcome.js';
 import type { IdleHelpers } from '../sharing.js';
 import { IntList } from '../tables.js';
+import { Leader } from '../team/leader.js';
+import { Team } from '../team/team.js';
 import { Codec } from './codec.js';
 import { objectOf } from './decoder.js';
-import { callToRepeat, Expander, passes, THREW, YES, type Call } from './expander.js';
-import { Member } from './member.js';
-import { Team } from './team.js';
+import { callToRepeat, Expander, type Call } from './expander.js';
+import { expandingAhead, type MachineInvitation } from './help.js';
 import { Tuples } from './tuples.js';
 
 /** The first calls of `next` are repeated at once, many times. So is one that a helper has left to this thread. */
@@ -34,30 +35,28 @@ export class MachineSearch {
   private readonly parents = new IntList();
   private next = 0;
   private initialCount = 0;
-  private isExploring = true;
   private readonly postponed: { number: number; call: Call }[] = [];
 
-  /** Only for liveness: the graph, each state's answers to `goalsAndTriggers`, and the classes of each label. */
+  /** Only for liveness: the graph, and the classes of each label. */
   private readonly graph: Graph | undefined;
-  private readonly answers = new IntList();
   private readonly fairness: FairnessClass[][] = [];
   private readonly labels = new Map<number, number>();
 
-  private shared: { team: Team; member: Member } | undefined;
-  private readonly received = new IntList();
+  private shared: { leader: Leader; invitation: MachineInvitation } | undefined;
 
   constructor(
     private readonly machine: Machine,
     private readonly system: System,
     coverage: Coverage,
     private readonly limits: Limits,
+    private readonly helpers: IdleHelpers | undefined,
     /** For tests: a pause after every so many moves. */
     private readonly slice = Infinity,
   ) {
     this.tuples = Tuples.create(limits.reserve);
     this.codec = new Codec(this.tuples);
     this.expander = new Expander(machine, system, this.codec, coverage);
-    this.graph = this.expander.liveness.length > 0 ? new Graph() : undefined;
+    this.graph = this.expander.goals.length > 0 ? new Graph() : undefined;
   }
 
   get progress(): number {
@@ -69,7 +68,6 @@ export class MachineSearch {
     try {
       outcome = yield* this.explore(statesBefore);
       this.dismissHelpers();
-      this.isExploring = false;
       outcome ??= this.judgeLiveness();
       yield* this.repeatPostponed();
       return outcome;
@@ -80,21 +78,8 @@ export class MachineSearch {
     }
   }
 
-  /** Called at each pause. */
-  invite(helpers: IdleHelpers | undefined): void {
-    const { machine, system, codec, queue, next } = this;
-    if (!this.isExploring || !helpers?.isWorthInviting(queue.length, 0)) return;
-    if (!this.shared) {
-      const team = Team.form(this.tuples.share(), helpers.threads, next, this.slice !== Infinity);
-      team.offer(queue, next);
-      this.shared = { team, member: new Member(machine, system, codec, team, team.rings[0]) };
-    }
-    // Nothing waits for them. What a helper has handed back is right, whatever becomes of it afterwards.
-    void helpers.invite(this.shared.team.invitation);
-  }
-
   dismissHelpers(): void {
-    this.shared?.team.dissolve();
+    this.shared?.leader.team.dissolve();
     this.shared = undefined;
   }
 
@@ -110,29 +95,40 @@ export class MachineSearch {
       limits.enforceStates(statesBefore + queue.length);
       if (this.next === queue.length) return undefined;
       yield;
+      this.invite();
     }
+  }
+
+  private invite(): void {
+    const { machine, system, codec, helpers } = this;
+    if (!helpers?.isWorthInviting(this.queue.length, 0)) return;
+    if (!this.shared) {
+      const team = Team.form(helpers.threads, 1, this.next, this.slice !== Infinity);
+      const invitation = { team: team.memory, tuples: this.tuples.share() };
+      this.shared = { leader: new Leader(team, expandingAhead(machine, system, codec)), invitation };
+    }
+    // Nothing waits for them. What a helper has handed back is right, whatever becomes of it afterwards.
+    void helpers.invite(this.shared.invitation);
   }
 
   /** Until the next pause. Returns the property that state `next` breaks. */
   private advance(maxStates: number): string | undefined {
-    const { queue, received } = this;
+    const { queue } = this;
     const until = performance.now() + MILLISECONDS_BETWEEN_PAUSES;
     for (let left = this.slice; left > 0 && this.next < queue.length && queue.length <= maxStates; left--) {
       const { shared } = this;
-      const help = shared?.team.take(this.next, received);
-      if (help === 'taken') this.commit(received);
-      // It never waits. When it can get no further ahead, it does again what a slow or dead helper has claimed.
-      else if (help === 'left' || !shared?.member.work(0)) {
+      const help = shared?.leader.move(this.next, queue.items, queue.length);
+      if (shared && help === 'taken') this.commit(shared.leader.received);
+      else if (help !== 'ahead') {
         const property = this.expandNext(help === 'left');
         if (property !== undefined) return property;
         this.commit(this.expander.expansion);
       }
-      if (shared && shared.team.invitation.tuples !== this.tuples.memory) {
+      if (shared && shared.invitation.tuples !== this.tuples.memory) {
         // The tuples have moved. Codes that the helpers give out from now on mean nothing here.
         this.dismissHelpers();
         break;
       }
-      shared?.team.offer(queue, this.next);
       if ((help !== 'taken' || (this.next & 255) === 0) && performance.now() > until) break;
     }
     return undefined;
@@ -167,15 +163,12 @@ export class MachineSearch {
   private commit({ items, length }: IntList): void {
     const { graph, next } = this;
     if (graph) {
-      const first = this.expander.goalsAndTriggers.length;
-      for (let at = 0; at < first; at++) this.answers.push(items[at]);
+      const first = this.expander.answers.words;
+      this.expander.answers.enter(next, items, 0);
       graph.starts.push(graph.targets.length);
       for (let at = first; at < length; at += 2) {
         const target = this.numberOf(items[at], next);
-        // A step that changes nothing plays no part in liveness.
-        if (target === next) continue;
-        graph.targets.push(target);
-        graph.labels.push(this.labelOf(items[at + 1]));
+        if (target !== next) graph.addEdge(target, this.labelOf(items[at + 1]));
       }
       this.transitions += (length - first) / 2;
     } else {
@@ -205,28 +198,23 @@ export class MachineSearch {
   }
 
   private judgeLiveness(): Outcome {
-    const { graph, answers } = this;
-    const { liveness, goalsAndTriggers } = this.expander;
+    const { graph, fairness, initialCount, expander } = this;
     if (!graph) return { status: 'holds' };
     graph.starts.push(graph.targets.length);
-    const cycles = new FairCycles(graph, this.fairness, this.limits);
-    const meets = (number: number, test: number): boolean => {
-      const answer = answers.items[number * goalsAndTriggers.length + test];
-      if (answer !== THREW) return answer === YES;
-      // The error is reported with the run to this state.
-      this.next = number;
-      return passes(goalsAndTriggers[test], objectOf(this.codec.decode(this.queue.items[number])));
+    const explored: Explored = {
+      graph,
+      fairness,
+      initialCount,
+      answers: expander.answers,
+      meets: (test, number) => {
+        // An error in the test is reported with the run to this state.
+        this.next = number;
+        return expander.meets(test, objectOf(this.codec.decode(this.queue.items[number])));
+      },
+      stateOf: (number) => this.stateOf(number),
+      pathTo: (number) => this.pathTo(number),
     };
-    for (const { property, trigger, goal } of liveness) {
-      const lasso = cycles.find(
-        (number) => (trigger === undefined ? number < this.initialCount : meets(number, trigger)),
-        (number) => meets(number, goal),
-      );
-      if (!lasso) continue;
-      const path = pathOfLasso(lasso, this.pathTo(lasso.states[0]), this.fairness, (number) => this.stateOf(number));
-      return { status: 'violated', property, path };
-    }
-    return { status: 'holds' };
+    return judgeGoals(expander.goals, explored, this.limits);
   }
 
   /** As the plain semantics has it. */

@@ -2,12 +2,10 @@
 // connected components). Fairness concerns only steps that change the state, and a run may stand still where no fair
 // step does.
 
-import type { FairnessClass } from '../model/system.js';
-import { fairnessKey } from './cache/step-cache.js';
+import type { FairnessClass } from '../../model/system.js';
+import type { Limits } from '../limits.js';
+import { IntList } from '../tables.js';
 import { Components, type ComponentVisitor, type Graph } from './graph.js';
-import type { Limits } from './limits.js';
-import type { Path } from './outcome.js';
-import { IntList } from './tables.js';
 
 /** A walk: `labels[i]` is the fairness label of the edge from `states[i]` to `states[i + 1]`. */
 interface Walk {
@@ -23,21 +21,6 @@ export interface Lasso extends Walk {
 /** What the search for a lasso needs beside the graph. */
 const BYTES_PER_STATE = 48;
 const STATES_BETWEEN_CHECKS = 64;
-
-/** The whole run, given the one to the lasso's first state. */
-export function pathOfLasso(
-  lasso: Lasso,
-  toTrigger: Path,
-  classes: FairnessClass[][],
-  stateOf: (number: number) => unknown[],
-): Path {
-  const stem = toTrigger.states.slice(0, -1);
-  return {
-    states: [...stem, ...lasso.states.map(stateOf)],
-    fairness: [...stem.map(() => undefined), ...lasso.labels.map((label) => fairnessKey(classes[label]))],
-    loop: stem.length + lasso.loop,
-  };
-}
 
 export class FairCycles {
   /** The numbers of the classes of each label. */
@@ -122,34 +105,44 @@ export class FairCycles {
     for (const state of component) this.homes[state] = this.home;
   }
 
-  private forEachEdge(state: number, visit: (target: number, label: number) => void): void {
-    const { starts, targets, labels } = this.graph;
-    for (let edge = starts.items[state]; edge < starts.items[state + 1]; edge++) {
-      if (targets.items[edge] !== state) visit(targets.items[edge], labels.items[edge]);
-    }
-  }
-
   private enables(state: number, isWanted: (classes: number[]) => boolean): boolean {
-    const { starts, targets, labels } = this.graph;
-    for (let edge = starts.items[state]; edge < starts.items[state + 1]; edge++) {
-      if (targets.items[edge] !== state && isWanted(this.classes[labels.items[edge]])) return true;
-    }
+    const { starts, labels } = this.graph;
+    for (let edge = starts.items[state]; edge < starts.items[state + 1]; edge++)
+      if (isWanted(this.classes[labels.items[edge]])) return true;
     return false;
   }
 
+  /** The labels of the edges within the component at `home`. */
+  private labelsWithin(component: Int32Array): Set<number> {
+    const [starts, targets, labels] = [this.graph.starts.items, this.graph.targets.items, this.graph.labels.items];
+    const { homes, home } = this;
+    const isFound = new Uint8Array(this.classes.length);
+    const found = new Set<number>();
+    for (const state of component) {
+      for (let edge = starts[state]; edge < starts[state + 1]; edge++) {
+        if (isFound[labels[edge]] || homes[targets[edge]] !== home) continue;
+        isFound[labels[edge]] = 1;
+        found.add(labels[edge]);
+      }
+    }
+    return found;
+  }
+
   /** The classes that a run would be unfair to, if it visited just these states for ever and took just these labels. */
-  private neglected(states: Int32Array, labels: Iterable<number>): number[] {
-    const taken = new Set([...labels].flatMap((label) => this.classes[label]));
+  private neglected(states: Int32Array, takenLabels: Iterable<number>): number[] {
+    const [starts, labels] = [this.graph.starts.items, this.graph.labels.items];
+    const taken = new Set([...takenLabels].flatMap((label) => this.classes[label]));
     const enabled: number[] = [];
     const counts = new Int32Array(this.strong.length);
     const lastCounted = new Int32Array(this.strong.length).fill(-1);
     for (const state of states) {
-      this.forEachEdge(state, (_, label) => {
-        for (const kind of this.classes[label]) {
-          if (lastCounted[kind] !== state && counts[kind]++ === 0) enabled.push(kind);
-          lastCounted[kind] = state;
+      for (let edge = starts[state]; edge < starts[state + 1]; edge++) {
+        const classes = this.classes[labels[edge]];
+        for (let at = 0; at < classes.length; at++) {
+          if (lastCounted[classes[at]] !== state && counts[classes[at]]++ === 0) enabled.push(classes[at]);
+          lastCounted[classes[at]] = state;
         }
-      });
+      }
     }
     return enabled.filter((kind) => !taken.has(kind) && (this.strong[kind] || counts[kind] === states.length));
   }
@@ -162,12 +155,10 @@ export class FairCycles {
       this.keepLimits();
       // Most components are one state, where a run can only stand still.
       if (end === start + 1) return this.enables(all[start], hasClass) ? undefined : visit(all, start, end);
-      const component = all.subarray(start, end);
+      // In the order of their numbers, their edges are read from one end of the memory to the other.
+      const component = all.subarray(start, end).sort();
       this.settle(component);
-      const labels = new Set<number>();
-      for (const state of component)
-        this.forEachEdge(state, (target, label) => this.homes[target] === this.home && labels.add(label));
-      const neglected = this.neglected(component, labels);
+      const neglected = this.neglected(component, this.labelsWithin(component));
       if (neglected.length === 0) return visit(all, start, end);
       // A fair cycle may still exist among the states in which no neglected class is enabled.
       const isNeglected = (classes: number[]): boolean => classes.some((kind) => neglected.includes(kind));
@@ -204,14 +195,16 @@ export class FairCycles {
       label: number;
       previous?: Hop;
     }
+    const { starts, targets, labels } = this.graph;
     const hops = new Map<number, Hop>([[start, { state: start, label: 0 }]]);
     for (const previous of hops.values()) {
       let last: Hop | undefined;
-      this.forEachEdge(previous.state, (state, label) => {
-        if (this.homes[state] !== this.home) return;
+      for (let edge = starts.items[previous.state]; edge < starts.items[previous.state + 1]; edge++) {
+        const [state, label] = [targets.items[edge], labels.items[edge]];
+        if (this.homes[state] !== this.home) continue;
         if (arrives(state, label)) last ??= { state, label, previous };
         if (!hops.has(state)) hops.set(state, { state, label, previous });
-      });
+      }
       if (!last) continue;
       const walk: Hop[] = [];
       for (let hop: Hop = last; hop.previous; hop = hop.previous) walk.push(hop);

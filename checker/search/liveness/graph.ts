@@ -1,6 +1,6 @@
 // The explored graph, kept only when a liveness check needs it.
 
-import { IntList } from './tables.js';
+import { IntList } from '../tables.js';
 
 export class Graph {
   /** The edges of state i are those from `starts[i]` up to `starts[i + 1]`. */
@@ -13,23 +13,25 @@ export class Graph {
     return this.starts.length - 1;
   }
 
-  /** Whether a run can go on for ever. A step that changes nothing does not count. */
+  /** From the last state in `starts` to another. A step that changes nothing plays no part in liveness. */
+  addEdge(target: number, label: number): void {
+    this.targets.push(target);
+    this.labels.push(label);
+  }
+
+  /** Whether a run can go on for ever. */
   hasCycle(): boolean {
     const { size } = this;
     const [starts, targets] = [this.starts.items, this.targets.items];
     const waiting = new Int32Array(size);
-    for (let state = 0; state < size; state++) {
-      for (let edge = starts[state]; edge < starts[state + 1]; edge++) {
-        if (targets[edge] !== state) waiting[targets[edge]]++;
-      }
-    }
+    for (let edge = 0; edge < starts[size]; edge++) waiting[targets[edge]]++;
     const order = new Int32Array(size);
     let sorted = 0;
     for (let state = 0; state < size; state++) if (waiting[state] === 0) order[sorted++] = state;
     for (let next = 0; next < sorted; next++) {
       const state = order[next];
       for (let edge = starts[state]; edge < starts[state + 1]; edge++) {
-        if (targets[edge] !== state && --waiting[targets[edge]] === 0) order[sorted++] = targets[edge];
+        if (--waiting[targets[edge]] === 0) order[sorted++] = targets[edge];
       }
     }
     return sorted < size;
@@ -70,10 +72,15 @@ export class Components {
       if (order[root] === 0) enter(root);
       while (depth > 0) {
         const state = path[depth - 1];
-        if (nextEdge[state] < starts[state + 1]) {
-          const target = targets[nextEdge[state]++];
-          if (order[target] === 0) enter(target);
-          else if (order[target] > 0) low[state] = Math.min(low[state], order[target]);
+        const last = starts[state + 1];
+        let edge = nextEdge[state];
+        for (; edge < last && order[targets[edge]] !== 0; edge++) {
+          const seen = order[targets[edge]];
+          if (seen > 0 && seen < low[state]) low[state] = seen;
+        }
+        if (edge < last) {
+          nextEdge[state] = edge + 1;
+          enter(targets[edge]);
           continue;
         }
         if (--depth > 0) low[path[depth - 1]] = Math.min(low[path[depth - 1]], low[state]);
