@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { beside } from './measure.js';
 
-const PARTS = ['reach', 'deep', 'peers', 'startup', 'histories', 'memory', 'reductions', 'sample-mutants'];
+const PARTS = ['reach', 'deep', 'machines', 'peers', 'startup', 'histories', 'memory', 'reductions', 'sample-mutants'];
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = wanted.find((part) => !PARTS.includes(part));

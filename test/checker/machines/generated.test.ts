@@ -3,7 +3,7 @@ import test from 'ava';
 import { check } from '../../../checker/index.js';
 import { Interner } from '../../../checker/model/values/interner.js';
 import { replay } from '../../../checker/replay/replay.js';
-import { checkWithHelpers } from './helpers.js';
+import { checkWithHelpers } from '../../support/team-helpers.js';
 import { objectsOf, randomMachine } from './random-machine.js';
 import { explore } from './reference.js';
 

@@ -2,7 +2,7 @@
 
 import test from 'ava';
 import { check, copy } from '../../../checker/index.js';
-import { checkWithHelpers } from './helpers.js';
+import { checkWithHelpers } from '../../support/team-helpers.js';
 
 /** A grid of 324 states, so that its far corner is past the calls that are all repeated. */
 const grid = (atCorner, more = {}) => ({
