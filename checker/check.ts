@@ -5,7 +5,7 @@ import { explainError, minimise, witnessOf } from './replay/minimise.js';
 import { assumptionsIn, doubtsAbout, untestedIn, type Untested } from './caveats.js';
 import { located } from './model/locate.js';
 import type { Instance } from './model/instance.js';
-import type { Params } from './model/model.js';
+import { isMachine, type Params } from './model/model.js';
 import type { Placed } from './model/placements.js';
 import { propertiesOf } from './model/property-names.js';
 import { nonZeroFaults, scenariosOf } from './model/scenarios.js';
@@ -127,7 +127,8 @@ async function checkSetup(setup: Setup, options: CheckOptions, hooks: CheckHooks
   const scenarios = (): ReturnType<typeof scenariosOf> => scenariosOf(setup, instances);
   const { onProgress } = hooks;
   // A limit on states counts them in the order of the scenarios, which only one thread can do.
-  const isShared = options.maxStates === undefined;
+  // A machine is one scenario, so a queue has nothing to share.
+  const isShared = options.maxStates === undefined && !(isMachine(setup.model) && options.queue !== undefined);
   const helpers = isShared ? hooks.helpers?.(setup, limits, method) : undefined;
   let swept = await sweep(searcher, scenarios, limits, { helpers, ledger: hooks.ledger?.(setup, method), onProgress });
   const { coverage } = searcher;

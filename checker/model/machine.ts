@@ -1,4 +1,5 @@
-// The plain form of a model: any transition system, as one slot and one group.
+// The plain form of a model: any transition system, as one slot and one group. That is for replaying and sampling:
+// the exhaustive search, in `search/machine/`, calls a machine directly.
 
 import { refuseExtra } from '../../support/extra-arguments.js';
 import { encode, show } from '../../support/json-value.js';

@@ -152,7 +152,7 @@ export interface System {
   properties: string[];
   /** The rules that ought to fire. */
   rules: string[];
-  /** Empty for a machine. A machine meets each state once, so nothing is cached, and no step of it is forced to run. */
+  /** Empty for a machine, which has a search of its own, and of which no step is forced to run. */
   nodes: string[];
   /** All that the `always` checks see, beyond what only grows. A step that changes it is visible. */
   watched: Watched[];

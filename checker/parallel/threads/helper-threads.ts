@@ -2,6 +2,7 @@
 // the end helps with the first thread's scenario.
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isMachine } from '../../model/model.js';
 import type { Setup } from '../../model/setup.js';
 import { unlessExhausted, type Limits } from '../../search/limits.js';
 import type { Method } from '../../search/searcher.js';
@@ -35,6 +36,8 @@ type Helper = Thread<Assignment, Report, Invitation>;
 
 /** A search that ends sooner is not worth a thread's start. */
 const START_AFTER_MILLISECONDS = 60;
+/** A machine's first calls are slow, and say little of its size. */
+const MACHINE_START_AFTER_MILLISECONDS = 200;
 /** A helper runs every handler again, and names every value to the others. Many states must make up for that. */
 const STATES_PER_SHARED_VALUE = 20;
 const POLL_MILLISECONDS = 50;
@@ -76,7 +79,8 @@ export class HelperThreads implements Helpers, IdleHelpers {
   }
 
   tick(): void {
-    if (this.isFinishing || Date.now() - this.limits.started < START_AFTER_MILLISECONDS) return;
+    const delay = isMachine(this.setup.model) ? MACHINE_START_AFTER_MILLISECONDS : START_AFTER_MILLISECONDS;
+    if (this.isFinishing || Date.now() - this.limits.started < delay) return;
     while (this.started.length < this.options.count) this.start();
   }
 

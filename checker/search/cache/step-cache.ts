@@ -58,7 +58,6 @@ export class StepCache {
   readonly trees: DecisionTrees;
   readonly repeats: Repeats;
   private readonly labels = new Map<string, number>([['', 0]]);
-  private readonly remembers: boolean;
   private oracleCount = 0;
 
   constructor(
@@ -77,7 +76,6 @@ export class StepCache {
     this.maskWords = this.footprints.words;
     this.everUsed = new Int32Array(this.actorCount * 2 * this.maskWords);
     this.firstStep = LEAF_HEADER + MASKS * this.maskWords;
-    this.remembers = system.nodes.length > 0;
     system.groups.forEach(() => this.trees.plant());
   }
 
@@ -153,12 +151,11 @@ export class StepCache {
     const { covered, oracles } = this.coverage;
     const rules = covered.size;
     this.misses++;
-    if (!this.remembers) this.code.length = 0;
     const leaf = this.write(index, state, recorder.reads, steps);
     this.repeats.note(group, state, steps, covered.size > rules);
     if (this.system.oracles.size > this.oracleCount) for (const name of this.system.oracles) oracles.add(name);
     this.oracleCount = this.system.oracles.size;
-    if (this.remembers) this.trees.remember(index, state, recorder.reads, leaf);
+    this.trees.remember(index, state, recorder.reads, leaf);
     return leaf;
   }
 
@@ -174,7 +171,7 @@ export class StepCache {
     let allFlags = 0;
     let optional = 0;
     for (const step of steps) {
-      const flags = this.flagsOf(step, state, this.remembers ? surelyChanges(step, reads, trigger) : true);
+      const flags = this.flagsOf(step, state, surelyChanges(step, reads, trigger));
       allFlags |= flags;
       if (step.optional) optional++;
       code.push(flags);
