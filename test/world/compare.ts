@@ -87,7 +87,7 @@ export async function compare(script, turn) {
   const claim = claimOf(script);
   const watched = (world) => Object.fromEntries(claim.nodes.map((id) => [id, claim.watch(world.node(id))]));
   const describe = (world) => worldText(protocol, world, true);
-  const describeEnd = (world) => worldText(protocol, world, turn % 2 === 0);
+  const describeEnd = (world) => worldText(protocol, world, turn % 3 === 0);
   const claims = claimsOf(script, claim, watched, found);
   const expected = {
     states: new Set(found.worlds.map(describe)),
@@ -125,13 +125,9 @@ export async function compare(script, turn) {
   const holding = Object.keys(claims).filter((name) => claims[name][1]);
   const broken = Object.keys(claims).filter((name) => !claims[name][1]);
   await expectVerdict('holds', ['states', 'ends', ...holding], { reduction: false });
-  // What is watched limits the reduction, so it also runs with nothing watched.
-  await expectVerdict('holds', ['watched', ...holding], {});
-  await expectVerdict(
-    'holds',
-    ['ends', ...holding.filter((name) => name !== 'invariant' && name !== script.claim.live)],
-    {},
-  );
+  // What is watched limits the reduction, so every other protocol is searched with nothing watched.
+  const unwatched = holding.filter((name) => name !== 'invariant' && name !== script.claim.live);
+  await expectVerdict('holds', turn % 2 === 0 ? ['watched', 'ends', ...holding] : ['ends', ...unwatched], {});
   for (const [index, name] of broken.entries())
     await expectVerdict('violated', [name], (turn + index) % 4 ? {} : { reduction: false });
 

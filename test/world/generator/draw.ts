@@ -212,6 +212,14 @@ class Draw {
     };
   }
 
+  /** B's way to finish comes and goes as A turns a cell, so only strong fairness makes it finish. */
+  addFlicker({ A, B }) {
+    const run = [['set', ['constant', 1]]];
+    A.actions = [{ run: [['setCell', ['next', ['cell']]]] }];
+    B.actions = [{ limit: 1, fairness: this.pick('weak', 'strong'), when: ['is', ['cell'], 1], run }];
+    B.done = ['is', ['n'], 1];
+  }
+
   faults() {
     const faults = { crashes: this.has('overlap') ? 2 : this.pick(0, 1, 1, 1, 1, 2) };
     if (this.has('partitions')) faults.partitions = this.pick(1, 1, 1, 2);
@@ -238,6 +246,8 @@ class Draw {
       notices: this.maybe(60, () => this.pick('any', 'after-messages', 'after-messages')),
       overlap: this.maybe(this.has('overlap') ? 80 : 10, () => false),
     };
+    const roles = Object.fromEntries(ids.map((id, index) => [id, this.role(id, index, crashes)]));
+    if (this.has('loops') && this.chance(15)) this.addFlicker(roles);
     return {
       box: this.has('clones') ? this.pick('record', 'array', 'set', 'map') : undefined,
       faults: this.faults(),
@@ -248,7 +258,7 @@ class Draw {
         messages: this.maybe(60, () => this.pick('held', 'dropped', 'dropped')),
         heals: this.maybe(50, () => this.chance(30)),
       },
-      roles: Object.fromEntries(ids.map((id, index) => [id, this.role(id, index, crashes)])),
+      roles,
       claim: {
         nodes: this.pick(ids, ids, [this.pick(...ids)], ['A', 'B']),
         watch: this.pick('n', 'n', 'disk', 'up', 'all', ...(this.has('clones') ? ['clone', 'clone', 'clone'] : [])),
