@@ -26,6 +26,7 @@ function loneCost(holder: string, owners: Record<string, string>): Property {
 }
 
 const SMALL = { pages: 1, scatter: false };
+const PARTITION = { losses: 0, partitions: 1 };
 const THREE_NODES = { ...SMALL, nodes: 3, links: 'fifo' } as const;
 
 export default defineModel({
@@ -91,9 +92,9 @@ export default defineModel({
       params: { links: 'fifo' },
       faults: { losses: 0 },
     }),
-    partition: published('A partition drops packets and heals', {
-      params: SMALL,
-      faults: { losses: 0, partitions: 1 },
+    partition: published('A partition drops packets and heals; one that outlasts the retries calls for a reset', {
+      params: { ...SMALL, mayReset: true },
+      faults: PARTITION,
     }),
     reboot: published('A node crashes and joins again; what it took with it may call for a reset', {
       params: { ...SMALL, mayReset: true },
@@ -115,6 +116,11 @@ export default defineModel({
     'no-token-resend': mutant(NoTokenResend, 'no-reset', 'A lost grant is not repeated', { properties: undefined }),
     'history-overrun': beyond('no-reset', 'A node misses a write set that every buffer has since overwritten', {
       params: { ...SMALL, transactions: 3, history: 1 },
+      properties: undefined,
+    }),
+    'partition-outlasts-retries': beyond('no-reset', 'A node is cut off for as long as its retries last', {
+      params: SMALL,
+      faults: PARTITION,
       properties: undefined,
     }),
     'crash-without-page-server': beyond('no-reset', 'A node crashes, and takes a page or the token with it', {
