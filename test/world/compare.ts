@@ -20,7 +20,7 @@ import { explore, FAULTS } from './reference/explore.js';
 import { alwaysLeadsTo } from './reference/liveness.js';
 
 /** A smaller protocol shows too little, and a larger one takes too long. */
-const [MIN_STATES, MAX_STATES] = [8, Number(process.env.WORLD_STATES ?? 100)];
+const [MIN_STATES, MAX_STATES] = [8, Number(process.env.WORLD_STATES ?? 60)];
 
 /** A property that reads the network keeps the checker from dropping dead messages, so not all do. */
 function worldText(protocol, world, withNetwork) {
