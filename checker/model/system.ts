@@ -40,6 +40,26 @@ export interface Lens {
 
 export interface Reader {
   read(slot: number, lens?: Lens): unknown;
+  /** Only a reader of the fast search has one. */
+  readonly memo?: Memo;
+}
+
+export interface Memo {
+  /**
+   * What `compute` gives, which depends only on the job, its canonical argument, and what it reads through the reader
+   * that it is handed. The same reads are made of `reader` whether it runs or not. The result must not be changed.
+   */
+  recall<Result>(job: object, argument: unknown, reader: Reader, compute: (reader: Reader) => Result): Result;
+}
+
+/** By the reader's memo, if it has one. */
+export function recall<Result>(
+  job: object,
+  argument: unknown,
+  reader: Reader,
+  compute: (reader: Reader) => Result,
+): Result {
+  return reader.memo ? reader.memo.recall(job, argument, reader, compute) : compute(reader);
 }
 
 /** Edits a slot without reading it. */
@@ -108,11 +128,13 @@ export interface Watched {
 }
 
 export interface Probe<Result> {
-  /** It reads so little that its answers are worth remembering. */
-  cached: boolean;
+  /** Whether it reads so little that its answers are worth remembering. For a model's own test, only a trial can tell. */
+  cached: boolean | 'on trial';
   /** Where it holds, the answer depends on this alone, whatever else it reads. */
   key?: readonly Watched[];
   evaluate(reader: Reader): Result;
+  /** The same verdict without its reason, where that is quicker. */
+  briefly?(reader: Reader): Result;
 }
 
 export type Check = {

@@ -1,12 +1,14 @@
 // A system's checks, compiled to functions of numbered states.
 
 import type { Judgement } from '../../properties/verdict.js';
-import { LimitReached } from '../model/errors.js';
-import type { Check } from '../model/system.js';
+import { LimitReached, ModelError } from '../model/errors.js';
+import type { Check, Probe, Reader } from '../model/system.js';
+import { compileProbe } from './cache/probes.js';
 import type { StepCache } from './cache/step-cache.js';
 
 interface Compiled {
   property: string;
+  isOfHistory?: boolean;
   /** 1 for yes and 0 for no; or the amount, for a measure. */
   test: (state: Int32Array) => number;
 }
@@ -36,6 +38,8 @@ export class StateChecks {
   /** What the checks of every state have depended on so far. */
   readonly slotsRead = new Set<number>();
   private readonly askedAtEnd: string[] = [];
+  /** The checks of ends that are always remembered all read the history, so one look-up serves them: 0 if all hold. */
+  private readonly histories: Compiled['test'];
 
   constructor(private readonly cache: StepCache) {
     for (const check of cache.system.checks) {
@@ -48,25 +52,31 @@ export class StateChecks {
       if (check.kind === 'always' || check.kind === 'at-end') {
         this.byKind[check.early ? 'early' : check.kind].push({
           property,
-          test: cache.compileProbe(
+          isOfHistory: isOfHistory(check),
+          test: compileProbe(
+            cache,
             check.probe,
             isViolated,
             check.kind === 'always' && !check.early ? this.slotsRead : undefined,
           ),
         });
       } else if (check.kind === 'leads-to') {
-        const triggered = check.trigger && cache.compileProbe(check.trigger, Number);
+        const triggered = check.trigger && compileProbe(cache, check.trigger, Number);
         if (triggered && check.ifUntested) this.byKind.trigger.push({ property, test: triggered });
         this.liveness.push({
           property,
           triggered,
-          unmet: cache.compileProbe(check.goal, isViolated),
+          unmet: compileProbe(cache, check.goal, isViolated),
           metAtEnd: check.metAtEnd ?? false,
         });
       } else if ('probe' in check) {
-        this.byKind[check.kind].push({ property, test: cache.compileProbe<unknown>(check.probe, Number) });
+        this.byKind[check.kind].push({ property, test: compileProbe<unknown>(cache, check.probe, Number) });
       }
     }
+    const probes = cache.system.checks.flatMap((check) =>
+      check.kind === 'at-end' && isOfHistory(check) ? [check.probe] : [],
+    );
+    this.histories = compileProbe(cache, { cached: true, evaluate: (reader) => anyObjects(probes, reader) }, Number);
   }
 
   /** The first property that the state breaks. */
@@ -95,7 +105,10 @@ export class StateChecks {
     const { reached, asked } = this.cache.coverage;
     this.witness(this.byKind['sometimes-at-end'], state, reached);
     for (const property of this.askedAtEnd.splice(0)) asked.add(property);
-    return this.byKind['at-end'].find(({ test }) => test(state))?.property;
+    let isSuspect: number | undefined;
+    for (const { property, isOfHistory, test } of this.byKind['at-end'])
+      if ((!isOfHistory || (isSuspect ??= this.histories(state))) && test(state)) return property;
+    return undefined;
   }
 
   /** Whether a run that ends here may break a liveness property. */
@@ -123,5 +136,19 @@ export class StateChecks {
       if (test(state)) reached.add(property);
       if (reached.has(property)) checks.splice(index, 1);
     }
+  }
+}
+
+function isOfHistory(check: Check): boolean {
+  return check.kind === 'at-end' && check.probe.cached === true;
+}
+
+/** An error counts too. It is thrown again when the checks are asked in their order, unless an earlier one fails. */
+function anyObjects(probes: Probe<Judgement>[], reader: Reader): boolean {
+  try {
+    return probes.some((probe) => probe.evaluate(reader).verdict !== 'holds');
+  } catch (thrown) {
+    if (thrown instanceof ModelError || thrown instanceof LimitReached) return true;
+    throw thrown;
   }
 }

@@ -33,12 +33,9 @@ export function timelineOf(run: Run, node: string, mention: Entry): Timeline {
  * appears once, as first reported, and a message goes by the name of its first send.
  */
 export function surviving(history: History): Record<string, (Observed & EventId)[]> {
-  const flatten = ({ seen, send, node, index }: Entry): Observed & EventId => ({
-    ...seen,
-    ...(send && { message: send.seen.message }),
-    node,
-    index,
-  });
+  // V8 is several times slower to add keys to a spread.
+  const flatten = ({ seen, send, node, index }: Entry): Observed & EventId =>
+    Object.assign({}, seen, send && { message: send.seen.message }, { node, index });
   return Object.fromEntries(runOf(history).map(({ node, path }) => [node, path.map(flatten)]));
 }
 

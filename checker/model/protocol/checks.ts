@@ -25,7 +25,7 @@ import type { Layout, NodeRecord } from './layout.js';
 import type { CostClaim, Finding, Property, Watching, World } from './properties.js';
 import { sightedProbe, watchedBy } from './sighted-invariant.js';
 import type { Types } from './types.js';
-import { historyOf, shownHistory, shownNode, unfinished, WorldView } from './world.js';
+import { historyOf, shownHistory, isFinished, shownNode, whyUnfinished, WorldView } from './world.js';
 
 export function compileChecks(layout: Layout): Pick<System, 'checks' | 'watched' | 'isSighted' | 'properties'> {
   if (Object.hasOwn(layout.properties, DEADLOCK))
@@ -50,12 +50,11 @@ export function compileChecks(layout: Layout): Pick<System, 'checks' | 'watched'
 }
 
 function doneProbe(layout: Layout, explain: (why: string) => string): Probe<Judgement> {
+  const unexplained = violated('');
   return {
-    cached: false,
-    evaluate(reader) {
-      const why = unfinished(layout, reader);
-      return why === undefined ? HOLDS : violated(explain(why));
-    },
+    cached: 'on trial',
+    evaluate: (reader) => (isFinished(layout, reader) ? HOLDS : violated(explain(whyUnfinished(layout, reader)))),
+    briefly: (reader) => (isFinished(layout, reader) ? HOLDS : unexplained),
   };
 }
 
@@ -130,7 +129,7 @@ class PropertyCompiler {
     isWitness = false,
   ): Probe<Result> {
     return {
-      cached: false,
+      cached: 'on trial',
       evaluate: (reader) =>
         this.guarded(test, () => finish(test(new WorldView(this.layout, reader, ended, { isWitness })), reader)),
     };

@@ -9,6 +9,12 @@ import type { Layout, NodeLayout, NodeRecord } from './layout.js';
 import { LocalNode } from './local-node.js';
 import type { Filling } from './workload.js';
 
+/** What is left of a run when it is over. */
+export interface Outcome extends Pick<HandlerRun, 'effects' | 'picks' | 'fillings' | 'reaches' | 'asks' | 'failure'> {
+  /** The node's own next state. Undefined if the handler waited. */
+  last: Becoming | undefined;
+}
+
 export class HandlerRun {
   /** A crash can fall between two of these lists, but not inside one. */
   readonly effects: Effect[][] = [];
@@ -78,6 +84,11 @@ export class HandlerRun {
     } finally {
       this.atomicDepth--;
     }
+  }
+
+  outcome(last: Becoming | undefined): Outcome {
+    const { effects, picks, fillings, reaches, asks, failure } = this;
+    return { effects, picks, fillings, reaches, asks, failure, last };
   }
 
   /** The own node's next volatile part. Throws if a change to another's would be lost. */

@@ -18,7 +18,7 @@ import type { Oracle } from './assumptions.js';
 import type { Disk, Storage } from './disk.js';
 import { Link } from './links.js';
 import type { CostClaim, Property } from './properties.js';
-import type { CrashOptions, Identity, Protocol, Role, Types } from './types.js';
+import type { CrashOptions, Identity, NodeState, Protocol, Role, Types } from './types.js';
 import { LINK } from './validate.js';
 import { Programs } from './workload.js';
 
@@ -50,6 +50,8 @@ export interface NodeLayout {
   notices: Link;
   /** Where a model's code sees the node's values. The operations are by position. */
   places: { state: Place; disk: Place; history: Place; operations: Place[] };
+  /** How a model's code last saw it from outside. Such an object is slow to make. */
+  lastShown: NodeState<Types> | undefined;
 }
 
 const IDENTITY = strictPrototype("member of a node's identity:");
@@ -95,10 +97,22 @@ export class Layout {
   /** A property has looked at the messages in flight, or counted their faults. */
   isNetworkSeen = false;
 
+  /** A record without what a crash wipes. No node has null for timers, so a crash always changes it, and sets the slot. */
+  readonly lasting: Lens = {
+    access: 'whole',
+    view: (record: NodeRecord) => {
+      const { disk, sent, taken, unsynced, up } = record;
+      return this.values.withMembers(record, [disk, sent, null, taken, null, unsynced, up], 'state');
+    },
+  };
+  readonly append: Operation = {
+    access: 'write',
+    apply: (record: Observed[], observed: Observed) => this.values.appended(record, recordedAs(record, observed)),
+  };
   readonly appendCrash: Operation = {
     access: 'write',
     apply: (record: Observed[], crash: Observed) =>
-      this.summary?.keepsCrashAfter(record) === false ? record : [...record, recordedAs(record, crash)],
+      this.summary?.keepsCrashAfter(record) === false ? record : this.append.apply(record as never, crash as never),
   };
 
   private readonly observable = new Set<Observed>();
@@ -243,6 +257,7 @@ export class Layout {
       inbound: ids.map((from) => this.placeLink(from, id, index)),
       notices: new Link(this.add([], index), undefined, id, { order: 'unordered' }, place()),
       places: { state: place(), disk: place(), history: place(), operations: [] },
+      lastShown: undefined,
     };
   }
 

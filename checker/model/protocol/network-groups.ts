@@ -107,6 +107,8 @@ class Arrivals {
       id,
       fairness: 'weak',
       source: handler,
+      job: link,
+      argument: message,
       crashesAtOnce,
       prepare(transition) {
         take(transition);

@@ -34,15 +34,11 @@ export function viewOf(layout: Layout, reader: Reader, node: NodeLayout): NodeVi
 const SHOWN = strictPrototype('member of a node:', () => true, 'What a node remembers is in its state or its disk.');
 
 /** `state` and `disk` are canonical. */
-export function stateOf({ identity, places }: NodeLayout, up: boolean, state: unknown, disk: Disk): NodeState<Erased> {
-  const shown = {
-    __proto__: SHOWN,
-    id: identity.id,
-    up,
-    state: places.state.show(state),
-    disk: places.disk.show(disk),
-  };
-  return Object.freeze(shown);
+export function stateOf(node: NodeLayout, up: boolean, state: unknown, disk: Disk): NodeState<Erased> {
+  const { identity, places, lastShown: last } = node;
+  const shown = { id: identity.id, up, state: places.state.show(state), disk: places.disk.show(disk) };
+  if (last?.up === up && Object.is(last.state, shown.state) && last.disk === shown.disk) return last as typeof shown;
+  return (node.lastShown = Object.freeze(Object.setPrototypeOf(shown, SHOWN) as typeof shown));
 }
 
 export class NodeContext implements Node<Erased> {

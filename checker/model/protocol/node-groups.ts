@@ -93,7 +93,8 @@ function addActions(layout: Layout, steps: RuleSteps, reader: Reader, node: Node
   const record = reader.read(node.slot) as NodeRecord;
   if (!record.up) return;
   const view = viewOf(layout, reader, node);
-  for (const { name, action, isTimer, stepName, guardName } of actions) {
+  for (const job of actions) {
+    const { name, action, isTimer, stepName, guardName } = job;
     const { when, limit = Infinity } = action;
     const taken = limit < Infinity && Object.hasOwn(record.taken, name) ? record.taken[name] : 0;
     if ((isTimer && !record.timers.includes(name)) || taken >= limit) continue;
@@ -104,6 +105,7 @@ function addActions(layout: Layout, steps: RuleSteps, reader: Reader, node: Node
       id: name,
       fairness: action.optional ? undefined : (action.fairness ?? 'weak'),
       source: action.run,
+      job,
       prepare(transition) {
         if (limit < Infinity) transition.change(node, { taken: { ...record.taken, [name]: taken + 1 } });
       },

@@ -1,14 +1,8 @@
 // Adds the observations of one step to the history, with their turns and times.
 
-import { recordedAs } from '../../../properties/observed/kill.js';
 import { endsTurn, orderedWith, type Observed } from '../../../properties/observed/observation.js';
 import type { Operation, Reader } from '../system.js';
 import type { Layout, NodeLayout } from './layout.js';
-
-const APPEND: Operation = {
-  access: 'write',
-  apply: (record: Observed[], observed: Observed) => [...record, recordedAs(record, observed)],
-};
 
 const NEXT_TURN: Operation = {
   access: 'write',
@@ -27,12 +21,12 @@ export class Recording {
   ) {}
 
   add({ historySlot }: NodeLayout, observation: Observed): void {
-    const { summary, appendCrash } = this.layout;
+    const { summary, append, appendCrash } = this.layout;
     const { kind } = observation;
-    if (!summary) this.edit(historySlot, this.stamped(observation), APPEND);
+    if (!summary) this.edit(historySlot, this.stamped(observation), append);
     else if (kind === 'crash') this.edit(historySlot, observation, appendCrash);
     else if (summary.keeps(kind))
-      this.edit(historySlot, kind === 'restart' ? observation : this.stamped(observation), APPEND);
+      this.edit(historySlot, kind === 'restart' ? observation : this.stamped(observation), append);
   }
 
   private stamped(observation: Observed): Observed {

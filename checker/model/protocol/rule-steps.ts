@@ -3,10 +3,10 @@
 import { InputError } from '../../../support/input-error.js';
 import { everyOutcome, type Choose } from '../choices.js';
 import { attempt, blame, expectBoolean, type UserFunction } from '../errors.js';
-import type { FairnessClass, Reader, Step } from '../system.js';
+import { recall, type FairnessClass, type Lens, type Reader, type Step } from '../system.js';
 import { imaginedCuts } from './broadcast-cuts.js';
 import type { Effect } from './effect.js';
-import { HandlerRun } from './handler-run.js';
+import { HandlerRun, type Outcome } from './handler-run.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
 import { NodeContext, viewOf, type Erased } from './node-context.js';
 import { refuseResult } from './returned.js';
@@ -23,6 +23,9 @@ export interface Rule {
   /** Undefined for an optional step. */
   fairness: 'weak' | 'strong' | undefined;
   source: UserFunction | undefined;
+  /** Rules with the same job and the same canonical argument run the same handler. */
+  job?: object;
+  argument?: unknown;
   /** The node's record as the handler sees it, if not the state's. */
   record?: NodeRecord;
   /** A crash after `prepare` and before any effect differs from a crash before the step. */
@@ -31,6 +34,8 @@ export interface Rule {
   prepare(transition: Transition): void;
   run(node: Node<Erased>): unknown;
 }
+
+type Handler = Pick<Rule, 'node' | 'name' | 'source' | 'record' | 'run'>;
 
 interface StepHeader {
   name: string;
@@ -42,12 +47,6 @@ interface StepHeader {
   covers?: string;
 }
 
-interface Outcome {
-  run: HandlerRun;
-  /** The node's own next state. Undefined if the handler waited. */
-  last?: Effect;
-}
-
 export class RuleSteps {
   constructor(
     private readonly layout: Layout,
@@ -57,10 +56,11 @@ export class RuleSteps {
 
   /** Returns whether the rule can fire. */
   add(rule: Rule): boolean {
-    const outcomes = everyOutcome((choose) => this.runHandler(rule, choose));
+    const run = (reader: Reader): Outcome[] => this.outcomesOf(rule, reader);
+    const outcomes = rule.job ? recall(rule.job, rule.argument, this.reader, run) : run(this.reader);
     for (const outcome of outcomes) {
       if (outcome.last) this.addFiring(rule, outcome);
-      else if (outcome.run.fillings.length > 0) this.addBlockedChoice(rule, outcome.run);
+      else if (outcome.fillings.length > 0) this.addBlockedChoice(rule, outcome);
     }
     return outcomes.some(({ last }) => last);
   }
@@ -70,10 +70,17 @@ export class RuleSteps {
     if (!this.layout.canSpend(this.reader, 'crashes') || this.isRecovering()) return;
     const victims = this.mortal(unit).filter((node) => (this.reader.read(node.slot) as NodeRecord).up);
     if (victims.length === 0 || !victims.every((node) => this.mayCrash(node))) return;
-    const name = unit.length === 1 ? `${unit[0]} crashes` : `${unit.join(', ')} crash`;
-    this.addSteps({ name, node: unit[0], covers: crashRule(unit) }, (transition, choose, step) =>
-      this.crash(transition, choose, step, victims),
-    );
+    const { layout, reader } = this;
+    // What the victims forget makes no difference, so most states share these steps with many others.
+    const steps = recall(unit, victims.map(({ slot }) => slot).join(), reader, (whole) => {
+      const name = unit.length === 1 ? `${unit[0]} crashes` : `${unit.join(', ')} crash`;
+      const crashes = new RuleSteps(layout, forgetting(layout, whole, victims), []);
+      crashes.addSteps({ name, node: unit[0], covers: crashRule(unit) }, (transition, choose, step) =>
+        crashes.crash(transition, choose, step, victims),
+      );
+      return crashes.steps;
+    });
+    for (const step of steps) this.steps.push(step);
   }
 
   /** Adds a step for each way that `build` can go. */
@@ -107,24 +114,24 @@ export class RuleSteps {
     });
   }
 
-  private runHandler(
-    rule: Pick<Rule, 'node' | 'name' | 'source' | 'record' | 'run'>,
-    choose: Choose,
-    reader = this.reader,
-  ): Outcome {
+  private outcomesOf(rule: Handler, reader: Reader): Outcome[] {
+    return everyOutcome((choose) => this.runHandler(rule, choose, reader));
+  }
+
+  private runHandler(rule: Handler, choose: Choose, reader: Reader): Outcome {
     const run = new HandlerRun(this.layout, reader, rule.node, choose, rule.record);
     return attempt(`the step "${rule.name}"`, rule.source, (): Outcome => {
       try {
         const before = run.own.settled.state;
         const result = rule.run(new NodeContext(run));
-        if (run.waited) return { run };
+        if (run.waited) return run.outcome(undefined);
         const last = run.conclude();
         refuseResult(result, before, last.state);
-        return { run, last };
+        return run.outcome(last);
       } catch (thrown) {
-        if (run.waited) return { run };
+        if (run.waited) return run.outcome(undefined);
         // What follows a broken assertion is of no interest.
-        if (run.failure) return { run, last: { ...run.own.settled, state: run.own.state, timers: [] } };
+        if (run.failure) return run.outcome({ ...run.own.settled, state: run.own.state, timers: [] });
         throw thrown;
       } finally {
         run.isOver = true;
@@ -132,9 +139,9 @@ export class RuleSteps {
     });
   }
 
-  private addFiring(rule: Rule, { run, last }: Outcome): void {
+  private addFiring(rule: Rule, run: Outcome): void {
     const { node } = rule;
-    const { effects } = run;
+    const { effects, last } = run;
     const name = run.picks.length > 0 ? `${rule.name} (${run.picks.join('; ')})` : rule.name;
     const start = (transition: Transition, done: Effect[][]): void => {
       rule.prepare(transition);
@@ -194,7 +201,7 @@ export class RuleSteps {
   }
 
   /** A program may go on with an operation that must wait. Fixing that choice is a step, or its deadlock would be missed. */
-  private addBlockedChoice(rule: Rule, run: HandlerRun): void {
+  private addBlockedChoice(rule: Rule, run: Outcome): void {
     const name = `${rule.name} (${run.picks.join('; ')}), which must wait`;
     this.addSteps({ name, node: rule.node.identity.id, fairness: fairnessOf(rule) }, (transition) =>
       fill(transition, run),
@@ -228,10 +235,14 @@ export class RuleSteps {
       // An earlier restart may have killed it again.
       if (!restart || !transition.record(node).up) continue;
       const name = `${node.identity.id} restarts`;
-      const { run, last } = this.runHandler({ node, name, source: restart, run: restart }, choose, transition);
+      const rule = { node, name, source: restart, run: restart };
+      const runs = recall(node, 'restart', transition, (reader) => this.outcomesOf(rule, reader));
+      const run = runs[runs.length > 1 ? choose(runs.length) : 0];
+      const { last } = run;
       if (!last) throw blame(`the step "${name}"`, restart, new InputError('an instant restart cannot wait.'));
       fill(transition, run);
-      for (const effect of [...run.effects.flat(), last]) transition.apply(effect);
+      for (const unit of run.effects) for (const effect of unit) transition.apply(effect);
+      transition.apply(last);
       transition.details.push(...run.picks);
       transition.asks.push(...run.asks);
       step.reaches = [...(step.reaches ?? []), ...run.reaches];
@@ -245,10 +256,18 @@ export function crashRule(unit: readonly string[]): string {
   return `crash of ${unit.join(', ')}`;
 }
 
+/** Shows these nodes without what a crash wipes. */
+function forgetting({ lasting }: Layout, reader: Reader, victims: NodeLayout[]): Reader {
+  return {
+    memo: reader.memo,
+    read: (slot: number, lens?: Lens) => reader.read(slot, victims.some((node) => node.slot === slot) ? lasting : lens),
+  };
+}
+
 function fairnessOf({ name, fairness }: Rule): FairnessClass | undefined {
   return fairness && { name, strong: fairness === 'strong' };
 }
 
-function fill(transition: Transition, run: HandlerRun): void {
+function fill(transition: Transition, run: Outcome): void {
   for (const { node, filling } of run.fillings) transition.edit(node.programSlot, filling, FILL);
 }

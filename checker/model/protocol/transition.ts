@@ -6,7 +6,7 @@ import type { Choose } from '../choices.js';
 import { attempt, expectBoolean } from '../errors.js';
 import type { StepEvent, Message } from '../step-event.js';
 import type { Faults } from '../model.js';
-import type { Edit, Lens, Operation, Reader } from '../system.js';
+import type { Edit, Lens, Memo, Operation, Reader } from '../system.js';
 import { afterCrash, afterSync, afterWrite, type Remains } from './disk.js';
 import type { Effect } from './effect.js';
 import { ADD, type Layout, type NodeLayout, type NodeRecord } from './layout.js';
@@ -34,17 +34,20 @@ export class Transition implements Reader {
     private readonly choose: Choose,
   ) {}
 
+  get memo(): Memo | undefined {
+    return this.reader.memo;
+  }
+
   /** Reads the state as this step has left it so far. */
   read(slot: number, lens?: Lens): unknown {
-    const { values } = this.layout;
-    const record = this.changed.find(({ node }) => node.slot === slot)?.record;
+    const changed = this.changed.find(({ node }) => node.slot === slot);
     const edits = this.edits.filter((edit) => edit.slot === slot);
-    if (!record && edits.length === 0) return this.reader.read(slot, lens);
+    if (!changed && edits.length === 0) return this.reader.read(slot, lens);
     const now = edits.reduce(
       (before, { operation, value }) => (operation ? operation.apply(before as never, value as never) : value),
-      record ?? this.reader.read(slot),
+      changed ? this.canonical(changed.node, changed.record) : this.reader.read(slot),
     );
-    return values.canonical(lens ? lens.view(now as never) : now);
+    return this.layout.values.canonical(lens ? lens.view(now as never) : now);
   }
 
   record(node: NodeLayout): NodeRecord {
@@ -53,7 +56,6 @@ export class Transition implements Reader {
 
   change(node: NodeLayout, changes: Partial<NodeRecord>): void {
     const old = this.record(node);
-    // The keys are in the order of a canonical record's, which is the interner's quick case.
     const record: NodeRecord = {
       disk: changes.disk ?? old.disk,
       sent: changes.sent ?? old.sent,
@@ -78,10 +80,14 @@ export class Transition implements Reader {
 
   finish(): void {
     for (const { node, record } of this.changed) {
-      const before = this.reader.read(node.slot);
-      const value = this.layout.values.canonical(record, 'state', before);
-      if (value !== before) this.edits.push({ slot: node.slot, operation: undefined, value });
+      const value = this.canonical(node, record);
+      if (value !== this.reader.read(node.slot)) this.edits.push({ slot: node.slot, operation: undefined, value });
     }
+  }
+
+  private canonical(node: NodeLayout, { disk, sent, state, taken, timers, unsynced, up }: NodeRecord): NodeRecord {
+    const before = this.reader.read(node.slot) as NodeRecord;
+    return this.layout.values.withMembers(before, [disk, sent, state, taken, timers, unsynced, up], 'state');
   }
 
   apply(effect: Effect): void {
@@ -127,7 +133,8 @@ export class Transition implements Reader {
     for (const node of victims) {
       const { disk, details } = known ?? afterCrash(this.record(node), this.layout, node, this.choose);
       this.details.push(...details);
-      this.change(node, { up: false, state: node.start.state, disk, unsynced: [], timers: [] });
+      const { state, unsynced, timers } = node.start;
+      this.change(node, { up: false, state, disk, unsynced, timers });
       this.edit(node.upSlot, false);
       this.observe(node, known ? this.killing() : { kind: 'crash' });
       this.events.push({ kind: 'crash', node: node.identity.id });
@@ -151,7 +158,7 @@ export class Transition implements Reader {
     this.edit(node.upSlot, true);
     this.observe(node, { kind: 'restart' });
     this.events.push({ kind: 'restart', node: node.identity.id });
-    for (const link of this.closable(node)) this.edit(link.slot, []);
+    for (const link of this.closable(node)) this.edit(link.slot, this.layout.slots[link.slot].blank);
   }
 
   /** The links that drop everything while the node is down. It hears of no crash from that time. */

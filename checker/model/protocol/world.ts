@@ -7,7 +7,7 @@ import { attempt, expectBoolean } from '../errors.js';
 import type { Message } from '../step-event.js';
 import { FAULT_KINDS, type Faults } from '../model.js';
 import { FAULT_COUNTS, refuseUnknownMembers, strictCopy } from '../slips.js';
-import type { Reader } from '../system.js';
+import { recall, type Reader } from '../system.js';
 import { currentDisk } from './disk.js';
 import type { Layout, NodeLayout, NodeRecord } from './layout.js';
 import { isNotice, type Contents } from './links.js';
@@ -32,54 +32,84 @@ export function historyOf(layout: Layout, reader: Reader, ended: boolean): Histo
   return latest;
 }
 
+let latestShown: { history: History; shown: History } | undefined;
+
 /** For a model's own code: no observation stands in it twice. */
 export function shownHistory(layout: Layout, history: History): History {
+  if (latestShown?.history === history) return latestShown.shown;
   const records = layout.nodes.map(({ identity: { id }, places }) => [id, places.history.show(history.nodes[id])]);
-  return Object.freeze({ ...history, nodes: Object.freeze(Object.fromEntries(records)) });
+  const { ended, mayRollBack } = history;
+  latestShown = {
+    history,
+    shown: Object.freeze({ nodes: Object.freeze(Object.fromEntries(records)), ended, mayRollBack }),
+  };
+  return latestShown.shown;
 }
 
 export function shownNode(layout: Layout, node: NodeLayout, record: NodeRecord): NodeState<Erased> {
-  return stateOf(node, record.up, record.state, layout.values.canonical(currentDisk(record)));
+  return stateOf(
+    node,
+    record.up,
+    record.state,
+    record.unsynced.length === 0 ? record.disk : layout.values.canonical(currentDisk(record)),
+  );
 }
 
 export function messagesIn(contents: unknown): readonly Message[] {
   return (contents as Contents)?.filter((message) => !isNotice(message)) ?? [];
 }
 
-/** Why a run may not end here, if it may not. */
-export function unfinished(layout: Layout, reader: Reader): string | undefined {
+/** Whether a run may end here. */
+export function isFinished(layout: Layout, reader: Reader): boolean {
   const { done } = layout.protocol;
-  if (!done) return unfinishedByDefault(layout, reader);
-  const world = new WorldView(layout, reader, false, { whyUnfinished: () => unfinishedByDefault(layout, reader) });
-  return attempt('"done"', done, () => expectBoolean(done(world))) ? undefined : 'the protocol is not done';
+  if (!done) return isFinishedByDefault(layout, reader);
+  const world = new WorldView(layout, reader, false, { isInsideDone: true });
+  return attempt('"done"', done, () => expectBoolean(done(world)));
 }
 
-function unfinishedByDefault(layout: Layout, reader: Reader): string | undefined {
+/** For a state that is not finished. */
+export function whyUnfinished(layout: Layout, reader: Reader): string {
+  if (layout.protocol.done) return 'the protocol is not done';
   const reasons: string[] = [];
-  for (const node of layout.nodes) {
-    const { id } = node.identity;
-    if (!(reader.read(node.slot) as NodeRecord).up) {
-      if (node.crashes.recovery !== 'never') reasons.push(`${id} has not restarted`);
-      continue;
-    }
-    if (!isDone(layout, reader, node)) reasons.push(`${id} is not done`);
-    for (const link of node.inbound) {
-      const contents = reader.read(link.slot) as Contents;
-      const waiting = contents?.length ? messagesIn(contents).at(0) : undefined;
-      if (waiting && !isCut(layout, reader, link)) reasons.push(`${waiting.type} from ${link.from} waits for ${id}`);
-    }
+  for (const node of layout.nodes) isAtRest(layout, reader, node, reasons);
+  return reasons.join(', and ');
+}
+
+function isFinishedByDefault(layout: Layout, reader: Reader): boolean {
+  return layout.nodes.every((node) => isAtRest(layout, reader, node));
+}
+
+/** With `reasons`, it looks at everything, and adds all that stands in the way. */
+function isAtRest(layout: Layout, reader: Reader, node: NodeLayout, reasons?: string[]): boolean {
+  const { id } = node.identity;
+  if (!(reader.read(node.slot) as NodeRecord).up) {
+    if (node.crashes.recovery !== 'never') reasons?.push(`${id} has not restarted`);
+    return node.crashes.recovery === 'never';
   }
-  return reasons.length > 0 ? reasons.join(', and ') : undefined;
+  let rests = isDone(layout, reader, node);
+  if (!rests) reasons?.push(`${id} is not done`);
+  for (const link of node.inbound) {
+    if (!rests && !reasons) break;
+    const contents = reader.read(link.slot) as Contents;
+    const waiting = contents?.length ? contents.find((message) => !isNotice(message)) : undefined;
+    if (!waiting || isCut(layout, reader, link)) continue;
+    rests = false;
+    reasons?.push(`${waiting.type} from ${link.from} waits for ${id}`);
+  }
+  return rests;
 }
 
 function isDone(layout: Layout, reader: Reader, node: NodeLayout): boolean {
   const { done } = node.role;
-  return !done || attempt('"done"', done, () => expectBoolean(done(viewOf(layout, reader, node))));
+  if (!done) return true;
+  return recall(node, 'done', reader, (own) =>
+    attempt('"done"', done, () => expectBoolean(done(viewOf(layout, own, node)))),
+  );
 }
 
 interface Viewing {
   /** Inside the protocol's own `done`, `world.done` gives the default. */
-  whyUnfinished?: () => string | undefined;
+  isInsideDone?: boolean;
   show?: (node: NodeLayout) => NodeState<Erased>;
   /** It only looks for an example, so a search that hides some states from it can make up for that afterwards. */
   isWitness?: boolean;
@@ -138,8 +168,7 @@ export class WorldView implements World {
   }
 
   get done(): boolean {
-    const { whyUnfinished } = this.#viewing;
-    return (whyUnfinished ? whyUnfinished() : unfinished(this.#layout, this.#reader)) === undefined;
+    return (this.#viewing.isInsideDone ? isFinishedByDefault : isFinished)(this.#layout, this.#reader);
   }
 
   #seeNetwork(): void {

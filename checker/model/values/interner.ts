@@ -38,6 +38,24 @@ export class Interner {
     }
   }
 
+  /** The canonical form of `[...list, item]`, for a canonical list, whose items are not visited. */
+  appended<Item>(list: readonly Item[], item: Item): readonly Item[] {
+    const { parts } = this.part(list) as Entry;
+    checkLength(parts.length + 1);
+    return this.intern(ARRAY, [...parts, this.part(item)], undefined).value as Item[];
+  }
+
+  /** The canonical record with the keys of the canonical `like`, and these members in the order of its keys. */
+  withMembers<Members extends object>(like: Members, members: readonly unknown[], what: string): Members {
+    const guide = this.part(like) as Entry;
+    let parts: Part[] | undefined;
+    for (let index = 0; index < members.length; index++) {
+      const part = this.part(members[index], what, guide.parts[index]);
+      if (part !== guide.parts[index]) (parts ??= guide.parts.slice())[index] = part;
+    }
+    return (parts ? this.intern(RECORD, parts, guide.shape) : guide).value as Members;
+  }
+
   /** The number of a canonical value. */
   id(value: unknown): number {
     if (typeof value === 'object' && value !== null) return entryOf(value)?.id ?? -1;

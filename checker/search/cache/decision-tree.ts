@@ -2,7 +2,7 @@
 // so its runs form a tree: a question at each fork, and a result at each leaf.
 
 import { impure } from '../../model/repetition.js';
-import type { Lens, Reader } from '../../model/system.js';
+import type { Lens, Memo, Reader } from '../../model/system.js';
 import type { SlotValues } from './slot-values.js';
 import { ABSENT, IntList, PairTable, withRoom } from '../tables.js';
 
@@ -25,10 +25,16 @@ export class Recorder implements Reader {
   constructor(
     private readonly slots: SlotValues,
     private readonly state: Int32Array,
+    readonly memo?: Memo,
   ) {}
 
   read(slot: number, lens?: Lens): unknown {
-    for (const read of this.reads) if (read.slot === slot && read.lens === lens) return read.value;
+    for (const read of this.reads) {
+      if (read.slot !== slot) continue;
+      if (read.lens === lens) return read.value;
+      // A part of what has been read whole is no new question.
+      if (!read.lens && lens?.access === 'whole') return this.slots.view(slot, this.state[slot], lens);
+    }
     if (this.state[slot] < 0) {
       this.blinded = true;
       throw HIDDEN;

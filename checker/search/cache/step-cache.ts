@@ -1,10 +1,11 @@
 // Runs each group once for each distinct thing that it reads, and keeps its steps as integer edits. This is what takes
 // the user's code out of the inner loop (compare LTSmin's transition caching).
 
-import { ENVIRONMENT, type Edit, type FairnessClass, type Probe, type Step, type System } from '../../model/system.js';
+import { ENVIRONMENT, type Edit, type FairnessClass, type Step, type System } from '../../model/system.js';
 import type { Coverage } from '../coverage.js';
 import { DecisionTrees, HIDDEN, Recorder, UNKNOWN, type Read } from './decision-tree.js';
 import { Footprints, MASKS } from './footprint.js';
+import { RecentResults } from './memo.js';
 import { Repeats } from './repeats.js';
 import { SlotValues, type Numbering } from './slot-values.js';
 import { IntList, withRoom } from '../tables.js';
@@ -33,8 +34,7 @@ export const URGENT = 8;
 export const SLOW = 16;
 export const IMAGINED = 32;
 
-/** Beyond this, the answers of a probe with a key cost more memory than the states do. */
-const MOST_KEYS = 30_000;
+const MANY_EDITS = 12;
 
 export class StepCache {
   readonly slots: SlotValues;
@@ -58,6 +58,9 @@ export class StepCache {
   readonly trees: DecisionTrees;
   readonly repeats: Repeats;
   private readonly labels = new Map<string, number>([['', 0]]);
+  readonly memo = new RecentResults();
+  /** Where the long lists of edits stand in `code`. The memo hands out those of a crash again and again. */
+  private readonly written = new WeakMap<Edit[], number>();
   private oracleCount = 0;
 
   constructor(
@@ -106,40 +109,9 @@ export class StepCache {
     return false;
   }
 
-  /**
-   * The probe as a function of numbered states. `summarise` turns its result into a non-negative integer, which is 0 where
-   * it holds. `slotsRead` collects what it depends on.
-   */
-  compileProbe<Result>(
-    probe: Probe<Result>,
-    summarise: (result: Result) => number,
-    slotsRead?: Set<number>,
-  ): (state: Int32Array) => number {
-    const { slots } = this;
-    const evaluate = (state: Int32Array): number =>
-      summarise(probe.evaluate({ read: (slot, lens) => slots.view(slot, state[slot], lens) }));
-    if (!probe.cached) return evaluate;
-    const tree = this.trees.plant();
-    const { key } = probe;
-    let room = key ? MOST_KEYS : Infinity;
-    return (state) => {
-      const known = this.trees.recall(tree, state);
-      if (known !== UNKNOWN) return known;
-      if (room === 0) return evaluate(state);
-      const recorder = new Recorder(slots, state);
-      const result = key ? evaluate(state) : summarise(probe.evaluate(recorder));
-      if (key && result !== 0) return result;
-      for (const { slot, lens } of key ?? []) recorder.read(slot, lens);
-      for (const { slot } of recorder.reads) slotsRead?.add(slot);
-      this.trees.remember(tree, state, recorder.reads, result);
-      room--;
-      return result;
-    };
-  }
-
   private miss(index: number, state: Int32Array): number {
     const group = this.system.groups[index];
-    const recorder = new Recorder(this.slots, state);
+    const recorder = new Recorder(this.slots, state, this.memo);
     let steps: Step[] = [];
     try {
       steps = group.steps(recorder);
@@ -194,6 +166,12 @@ export class StepCache {
 
   private writeEdits(edits: Edit[]): void {
     const { code, slots } = this;
+    const isLong = edits.length >= MANY_EDITS;
+    const earlier = isLong ? this.written.get(edits) : undefined;
+    if (earlier !== undefined) {
+      for (let at = earlier, end = at + 2 * code.items[at]; at <= end; at++) code.push(code.items[at]);
+      return;
+    }
     code.push(0);
     const first = code.length;
     for (let index = 0; index < edits.length; index++) {
@@ -209,6 +187,7 @@ export class StepCache {
       }
     }
     code.items[first - 1] = (code.length - first) / 2;
+    if (isLong) this.written.set(edits, first - 1);
   }
 
   private flagsOf(step: Step, state: Int32Array, changes: boolean): number {

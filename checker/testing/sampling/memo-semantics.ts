@@ -81,7 +81,7 @@ export class MemoSemantics extends Semantics {
   }
 
   override evaluate<Result>(probe: Probe<Result>, state: State): Result {
-    if (!probe.cached) return probe.evaluate(this.recorder(state));
+    if (probe.cached !== true) return probe.evaluate(this.recorder(state));
     let root = this.probed.get(probe) as Fork<Result> | undefined;
     if (!root) this.probed.set(probe, (root = {}));
     const known = this.recall(root, state);
