@@ -57,6 +57,9 @@ const CACHE_HEAP_SHARE = 0.25;
 /** Judging histories is dear, so a small scenario judges only whole ones. A large one may never reach its ends. */
 const STATES_BEFORE_EARLY_CHECKS = 200_000;
 
+/** A helper starts each round with an empty cache, and may make again what it was told is a mistake. */
+const MOST_SHARED_ROUNDS = 12;
+
 export class Searcher {
   readonly coverage = emptyCoverage();
   /** The search under way, or the last one. */
@@ -218,7 +221,8 @@ export class Searcher {
   ): Promise<Pass> {
     const tally = emptyTally();
     let helpers = approach === 'hunting' || until ? undefined : this.idleHelpers;
-    for (;;) {
+    for (let round = 0; ; round++) {
+      if (round === MOST_SHARED_ROUNDS) helpers = undefined;
       const engine = this.engines.for(scenario, approach === 'audited' ? 'symmetric' : 'reduced');
       const [initial] = initialStates(engine, scenario);
       const search = (this.current = this.newDepthFirst(engine, initial, limits, approach, { until }));

@@ -35,7 +35,9 @@ export const PLANTED = {
   ),
   'no property sees the network': getter(ProtocolMail, 'isSeen', false),
   'a link that loses a dead message sleeps on': method(SleepSets, 'wake', () => () => {}),
-  'threads keep their claims to themselves': method(Dropping, 'learn', () => () => true),
+  'threads keep their claims to themselves': method(Dropping, 'learn', (learn) => function (lessons) {
+    return learn.call(this, lessons && { ...lessons, claims: [] }) || true;
+  }),
   'a declared symmetry is true': method(SymmetryAudit, 'of', () => () => undefined),
   'a key leaves out the last edit': method(
     Symmetry,

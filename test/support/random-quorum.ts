@@ -16,14 +16,14 @@ import {
 import { randomSource } from './random-protocol.js';
 
 const KINDS = ['watch', 'world', 'world', 'at-end', 'assertion', 'assertion', 'deadlock', 'terminates', 'leads-to'];
-const RARE_KINDS = ['sometimes', 'mark', 'mark', 'cost', 'in-flight', 'faults'];
+const RARE_KINDS = ['sometimes', 'mark', 'mark', 'cost', 'in-flight', 'in-flight', 'faults', 'faults', 'cut'];
 
 export function randomQuorum(seed) {
   const { below, chance, pick } = randomSource(seed);
   const replicas = ['R1', 'R2', 'R3'].slice(0, chance(0.8) ? 2 : 3);
   const kind = pick([...KINDS, ...RARE_KINDS]);
   const rounds = replicas.length === 2 && chance(0.6) ? 2 : 1;
-  const quorum = chance(0.8) ? replicas.length - 1 : replicas.length;
+  const quorum = chance(0.6) ? replicas.length - 1 : replicas.length;
   const [wanted, wantedRound, wantedHeld] = [below(4), below(rounds + 1), below(rounds + 1)];
   const has = Object.fromEntries(
     ['reopens', 'anyRound', 'cell', 'peek', 'favourite', 'gossip', 'refuses', 'syncs', 'nudge'].map((name) => [
@@ -32,6 +32,10 @@ export function randomQuorum(seed) {
     ]),
   );
   const [remembersRound, resumes, ownsNothing, isOptional] = [chance(0.5), chance(0.4), chance(0.4), chance(0.3)];
+  // A hint is sent before the answer that the leader waits for, and counts only if it arrives at some later time.
+  const hints = chance(0.6) ? pick(['idle', 'last round', 'restarted', 'restarted']) : undefined;
+  const heeds = ({ phase, round, restarted }) =>
+    ({ idle: phase === 'idle', 'last round': round === rounds && phase === 'idle', restarted })[hints];
   const [answersStale, asksOneByOne] = [chance(0.6), chance(0.2)];
 
   const ask = (node) => {
@@ -44,8 +48,8 @@ export function randomQuorum(seed) {
     for (const id of listeners) node.send(id, { ...request, to: id });
   };
   const leader = {
-    state: { round: 0, phase: 'idle', heard: new Set(), sum: 0 },
-    disk: { round: 0 },
+    state: { round: 0, phase: 'idle', heard: new Set(), sum: 0, restarted: false },
+    disk: { round: 0, isAnswered: false },
     actions: {
       ask: { limit: rounds, optional: isOptional, when: ({ state }) => state.phase === 'idle', run: ask },
       ...(has.reopens && {
@@ -60,16 +64,21 @@ export function randomQuorum(seed) {
     },
     restart(node) {
       node.state.round = node.disk.round;
+      node.state.restarted = hints === 'restarted' && node.disk.isAnswered;
       if (resumes) node.state.phase = 'asking';
     },
     accepts: has.refuses ? ({ state }, { round }) => round <= state.round : undefined,
     on: {
+      HINT({ state }) {
+        if (heeds(state)) state.sum = (state.sum + 2) % 4;
+      },
       TELL(node, { round, held }, from) {
         const { state } = node;
         if (has.syncs) node.sync();
         const isInvited =
           (has.cell && node.cell('last') === from) || (has.peek && node.peek(from).state.held === rounds);
         if (!isInvited && (state.phase !== 'asking' || (round !== state.round && !has.anyRound))) return;
+        if (hints === 'restarted' && state.heard.size + 1 === quorum) node.store('isAnswered', true);
         state.heard.add(from);
         state.sum = (state.sum + held + 1) % 4;
         const isPlanted = state.sum === wanted && state.round === wantedRound;
@@ -91,6 +100,7 @@ export function randomQuorum(seed) {
     on: {
       ASK(node, { round }, from) {
         if (round <= node.state.held && !answersStale) return;
+        if (hints && round === 1) node.send(from, { type: 'HINT', round });
         node.send(from, { type: 'TELL', round, held: node.state.held });
         if (ownsNothing || round <= node.state.held) return;
         node.state.held = round;
@@ -131,12 +141,16 @@ export function randomQuorum(seed) {
     ),
     sometimes: pick([sometimes, sometimesAtEnd])(isPlanted),
     mark: sometimes(),
+    // Without losses, only a cut broadcast can leave a later replica with a request that the first one lacks.
+    cut: pick([sometimes, sometimesAtEnd])((world) => world.faults.crashes === 1 && held(world)[0] < held(world)[1] && world.done),
     cost: cost({ messages: true, atMost: 2 + below(7) }),
     'in-flight': pick([invariant, atEnd])((world) => late(world) === 0 || world.node('L').state.phase === 'asking'),
-    faults: atEnd((world) => world.faults.losses === 0 || !isLeaderPlanted(world.node('L'))),
+    // It takes the loss of a message that would have been ignored.
+    faults: atEnd((world) => world.faults.losses === 0 || world.node('L').state.phase !== 'idle' || held(world).includes(0)),
   }[kind];
 
   const faults = { crashes: pick([0, 1, 1]) };
+  if (kind === 'cut') faults.crashes = 1;
   if (kind === 'faults') faults.losses = 1;
   else if (chance(0.25)) faults[pick(['losses', 'duplicates', 'corruptions', 'partitions'])] = 1;
   const recovery = pick(['restart', 'restart', 'restart', 'instant', 'never']);

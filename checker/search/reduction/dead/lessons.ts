@@ -10,6 +10,7 @@ import { EDGE_SIZE, EMPTIES, FROM, TO } from './record-graph.js';
 export interface Lessons {
   /** What the teller may spend on trials. The listener has as many to make. */
   credit: number;
+  distrusted: string[];
   /** The numbers of records are the teller's. */
   graphs: { slot: number; records: unknown[]; edges: Int32Array }[];
   claims: { kind: Kind; link: number; message: unknown; roots: number[]; senders: number[] }[];
@@ -23,6 +24,7 @@ export function lessonsOf(
 ): Lessons {
   return {
     credit,
+    distrusted: [...claims.distrusted],
     graphs: Array.from(claims.graphs, ([slot, { edges }]) => ({
       slot,
       records: slots.values[slot].map((record) => copy(record)),
@@ -44,6 +46,7 @@ export function takeIn(
   { claims, mail }: DeadMessages,
   lessons: Lessons,
 ): string | undefined {
+  for (const situation of lessons.distrusted) claims.distrusted.add(situation);
   const numberings = new Map(
     lessons.graphs.map(({ slot, records, edges }) => {
       const numbers: number[] = [];
