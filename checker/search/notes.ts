@@ -9,6 +9,10 @@ export const FULL_GRAPH_NOTES = {
 
 const WITHOUT_SYMMETRY = 'Some scenarios were searched without symmetry, because';
 
+export const ORDER_MATTERS_NOTE =
+  `${WITHOUT_SYMMETRY} they would go wrong if a crash could cut a broadcast in any order. ` +
+  'The protocol relies on the order in which a broadcast reaches its receivers: take them out of "symmetry", or put it inside node.atomically.';
+
 export function asymmetryNote(culprit: Culprit): string {
   if ('property' in culprit) {
     const property = culprit.property === '' ? 'what a property does' : `the property "${culprit.property}"`;

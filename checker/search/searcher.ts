@@ -3,7 +3,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { requireHashHolds } from '../model/load/origin.js';
 import type { Machine } from '../model/machine.js';
-import { SightGrew } from '../model/reducible.js';
 import { isMachine } from '../model/model.js';
 import type { Scenario } from '../model/scenarios.js';
 import { impure } from '../model/repetition.js';
@@ -11,20 +10,19 @@ import type { Setup } from '../model/setup.js';
 import type { System } from '../model/system.js';
 import { BreadthFirst } from './breadth/breadth-first.js';
 import { helpWithGraph } from './breadth/help.js';
-import { emptyCoverage, mergeCoverage } from './coverage.js';
-import { DepthFirst, type DepthFirstOutcome, type Technique } from './depth-first.js';
-import { Engines, initialStates, type Engine, type Method } from './engines.js';
+import { emptyCoverage } from './coverage.js';
+import type { DepthFirst } from './depth-first.js';
+import { Engines, initialStates, type Method } from './engines.js';
 import { heapShare } from './heap.js';
 import { CutOff, Exhausted, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
 import { MachineSearch } from './machine/machine-search.js';
 import { helpWithMachine } from './machine/help.js';
 import { outcomeOf, type Outcome } from './outcome.js';
-import { asymmetryNote, FULL_GRAPH_NOTES, unlikeNote } from './notes.js';
-import { isAbandoned, SharingFailed } from './store/shared-memory.js';
-import { SharedNumbering } from './store/shared-numbering.js';
-import { SharedStore } from './store/shared-store.js';
-import { SearchAgain, SharedSearch, type IdleHelpers, type Invitation, type Help } from './sharing.js';
-import { addTally, emptyTally, tallyOf, type Tally } from './tally.js';
+import { FULL_GRAPH_NOTES } from './notes.js';
+import { noHelp, Passes, type Job } from './passes.js';
+import type { Help, IdleHelpers, Invitation } from './sharing.js';
+import { SymmetricSearch } from './symmetric-search.js';
+import { emptyTally, tallyOf, type Tally } from './tally.js';
 
 export interface ScenarioResult extends Tally {
   outcome: Outcome;
@@ -36,29 +34,10 @@ export interface ScenarioResult extends Tally {
 
 export type { Method };
 
-/** A depth-first search that has nothing more to learn. */
-interface Pass extends Tally {
-  outcome: Exclude<DepthFirstOutcome, { status: 'again' }>;
-  engine: Engine;
-  isImagined: boolean;
-}
-
-/** A search is `audited` if it relies on a symmetry, and `hunting` if it uses one only to find a run sooner. */
-type Approach = 'audited' | 'hunting' | 'exact';
-
-interface Job {
-  scenario: Scenario;
-  limits: Limits;
-  statesBefore: number;
-}
-
 /** Caches are dropped between scenarios once the heap is this full. */
 const CACHE_HEAP_SHARE = 0.25;
 /** Judging histories is dear, so a small scenario judges only whole ones. A large one may never reach its ends. */
 const STATES_BEFORE_EARLY_CHECKS = 200_000;
-
-/** A helper starts each round with an empty cache, and may make again what it was told is a mistake. */
-const MOST_SHARED_ROUNDS = 12;
 
 export class Searcher {
   readonly coverage = emptyCoverage();
@@ -69,8 +48,8 @@ export class Searcher {
   idleHelpers: IdleHelpers | undefined;
 
   private readonly engines: Engines;
-  /** By placement: why its symmetry cannot be used. */
-  private readonly asymmetries = new Map<string, string>();
+  private readonly passes: Passes;
+  private readonly symmetric: SymmetricSearch;
   private lastPause = performance.now();
 
   constructor(
@@ -78,6 +57,12 @@ export class Searcher {
     private readonly method: Method,
   ) {
     this.engines = new Engines(setup, method, this.coverage);
+    this.passes = new Passes(this.engines, method, {
+      idleHelpers: () => this.idleHelpers,
+      onStart: (search) => void (this.current = search),
+      drive: this.drive.bind(this),
+    });
+    this.symmetric = new SymmetricSearch(this.engines, this.passes, this.coverage);
   }
 
   /** `statesBefore` counts towards the limit on states. */
@@ -103,65 +88,21 @@ export class Searcher {
       await this.pause();
       if (heapShare() > CACHE_HEAP_SHARE) this.engines.clear();
     }
-    const earlyFrom = Math.min(STATES_BEFORE_EARLY_CHECKS, limits.maxStates / 4);
-    const inFull = (why: string): Promise<ScenarioResult> =>
-      this.breadthFirst(
-        { scenario, limits, statesBefore },
-        earlyFrom,
-        why === 'liveness' ? this.idleHelpers : undefined,
-      );
     const { model } = this.setup;
     if (isMachine(model))
       return this.machine(model, this.engines.for(scenario, 'plain').cache.system, limits, statesBefore);
     const job = { scenario, limits, statesBefore };
     const notes: string[] = [];
-    const pass = (await this.symmetrically(job, notes)) ?? (await this.depthFirst(job, 'exact'));
+    const pass = (await this.symmetric.run(job, notes)) ?? (await this.passes.run(job, 'exact'));
     const { outcome, engine } = pass;
     if (outcome.status === 'asymmetric') throw new Error('Only an audit finds an asymmetry');
-    if (outcome.status === 'needs-full-graph')
-      return { ...(await inFull(outcome.why)), notes: [FULL_GRAPH_NOTES[outcome.why]] };
+    if (outcome.status === 'needs-full-graph') {
+      const earlyFrom = Math.min(STATES_BEFORE_EARLY_CHECKS, limits.maxStates / 4);
+      const helpers = outcome.why === 'liveness' ? this.idleHelpers : undefined;
+      return { ...(await this.breadthFirst(job, earlyFrom, helpers)), notes: [FULL_GRAPH_NOTES[outcome.why]] };
+    }
     const result = { ...tallyOf(pass), notes, outcome, system: engine.cache.system, thorough: false };
     return outcome.status === 'holds' ? result : this.nearest(scenario, limits, result);
-  }
-
-  /** Undefined if only a search without symmetry can settle the scenario. */
-  private async symmetrically(job: Job, notes: string[]): Promise<Pass | undefined> {
-    const { scenario } = job;
-    const placement = JSON.stringify(scenario.placement);
-    const known = this.asymmetries.get(placement);
-    if (known !== undefined) return void notes.push(known);
-    const reduced = this.engines.for(scenario, 'reduced');
-    const { symmetries } = reduced;
-    if (symmetries?.unlike) notes.push(unlikeNote(symmetries.unlike));
-    if (!symmetries?.from(initialStates(reduced, scenario)[0])) return undefined;
-
-    const proof = await this.depthFirst(job, 'audited');
-    const { outcome, engine } = proof;
-    const { coverage, system } = engine.cache;
-    if (outcome.status === 'asymmetric') {
-      this.engines.discard(scenario, 'symmetric');
-      this.asymmetries.set(placement, asymmetryNote(outcome.culprit));
-      return void notes.push(asymmetryNote(outcome.culprit));
-    }
-    const isRealCoverage = outcome.status === 'holds' && !system.imagines;
-    mergeCoverage(this.coverage, isRealCoverage ? coverage : { ...coverage, reached: new Set() });
-    if (!system.imagines || outcome.status === 'needs-full-graph' || isExhausted(outcome)) return proof;
-    if (outcome.status === 'holds') return this.withRealExamples(job, proof);
-    if (outcome.status === 'violated' && !proof.isImagined) return proof;
-    const hunt = await this.depthFirst(job, 'hunting');
-    return hunt.outcome.status === 'holds' ? undefined : hunt;
-  }
-
-  /** What happened only where crashes were imagined does not count as having happened. */
-  private async withRealExamples(job: Job, proof: Pass): Promise<Pass> {
-    const { coverage, system } = proof.engine.cache;
-    const wanted = system.checks.map(({ property }) => property).filter((name) => coverage.reached.has(name));
-    const until = (): boolean => wanted.every((name) => this.coverage.reached.has(name));
-    for (const approach of ['hunting', 'exact'] as const) {
-      const pass = until() ? proof : await this.depthFirst(job, approach, until);
-      if (pass.outcome.status !== 'holds') return pass;
-    }
-    return proof;
   }
 
   /** Judges every state, and every prefix of a history, so that a violation is found at its least depth. */
@@ -172,82 +113,14 @@ export class Searcher {
 
   /** Helps another thread with its scenario. */
   async help(invitation: Invitation, limits: Limits): Promise<Help> {
-    const failed = { ...emptyTally(), holds: false, coverage: emptyCoverage() };
     if ('tuples' in invitation) {
       const { system } = this.engines.for({ placement: {}, program: undefined }, 'plain').cache;
       await this.drive(helpWithMachine(this.setup.model as Machine, system, invitation, this.method.slice), limits);
-      return { ...failed, holds: true };
-    }
-    if ('log' in invitation) {
+    } else if ('log' in invitation) {
       const engine = new Engines(this.setup, this.method, emptyCoverage()).build(invitation.scenario, 'plain');
       await this.drive(helpWithGraph(this.setup.model, engine, invitation, this.method.slice), limits);
-      return { ...failed, holds: true };
-    }
-    const { scenario, symmetric, sight, lessons, threads, memory } = invitation;
-    this.engines.sight = sight;
-    try {
-      const engine = this.engines.build(scenario, symmetric ? 'symmetric' : 'reduced', new SharedNumbering(memory));
-      engine.dropping?.learn(lessons);
-      const [initial] = initialStates(engine, scenario);
-      const shuffle = Math.floor(Math.random() * 2 ** 30) + 1;
-      const search = this.newDepthFirst(engine, initial, limits, symmetric ? 'audited' : 'exact', { shuffle });
-      search.store = new SharedStore(memory, threads, limits.reserve);
-      const { status } = await this.drive(search.run(initial, 0), limits, () => {
-        if (isAbandoned(memory)) throw new SharingFailed();
-      });
-      const { states, visited, transitions, reduced } = search;
-      const learnt = { coverage: engine.cache.coverage, lessons: engine.dropping?.lessons(true) };
-      return {
-        states,
-        visited,
-        transitions,
-        reduced,
-        ...learnt,
-        holds: status === 'holds',
-        hasLearnt: status === 'again',
-      };
-    } catch (thrown) {
-      if (thrown instanceof SightGrew) return { ...failed, hasLearnt: true, sight: thrown.sight };
-      if (thrown instanceof SharingFailed) return { ...failed, wasDismissed: isAbandoned(memory) };
-      throw thrown;
-    }
-  }
-
-  /** Searches again for as long as a reduction finds that it has assumed too much, or the threads fail to work together. */
-  private async depthFirst(
-    { scenario, limits, statesBefore }: Job,
-    approach: Approach,
-    until?: () => boolean,
-  ): Promise<Pass> {
-    const tally = emptyTally();
-    let helpers = approach === 'hunting' || until ? undefined : this.idleHelpers;
-    for (let round = 0; ; round++) {
-      if (round === MOST_SHARED_ROUNDS) helpers = undefined;
-      const engine = this.engines.for(scenario, approach === 'audited' ? 'symmetric' : 'reduced');
-      const [initial] = initialStates(engine, scenario);
-      const search = (this.current = this.newDepthFirst(engine, initial, limits, approach, { until }));
-      const subject = { scenario, symmetric: approach === 'audited', sight: this.engines.sight };
-      const shared = helpers && new SharedSearch(helpers, search, engine, limits, subject);
-      try {
-        const outcome = await this.drive(search.run(initial, statesBefore), limits, () => shared?.tick());
-        const helps = shared && outcome.status === 'holds' ? await shared.confirm() : [];
-        if (outcome.status === 'again') throw new SearchAgain();
-        for (const { states, visited, transitions, reduced } of [search, ...helps])
-          addTally(tally, { states, visited, transitions, reduced });
-        if (outcome.status !== 'holds') tally.states = search.progress;
-        tally.visited = Math.max(tally.visited, tally.states);
-        // The birthday bound, for 64 bits.
-        tally.missOdds = this.method.fingerprints ? tally.states ** 2 / 2 ** 65 : 0;
-        return { ...tally, outcome, engine, isImagined: search.isImagined };
-      } catch (thrown) {
-        if (thrown instanceof SightGrew) this.engines.widen(thrown.sight, search.visited);
-        else if (thrown instanceof SharingFailed) helpers = undefined;
-        else if (!(thrown instanceof SearchAgain)) throw thrown;
-        if (this.method.reduction) tally.visited += search.visited;
-      } finally {
-        shared?.close();
-      }
-    }
+    } else return this.passes.help(invitation, limits);
+    return { ...noHelp(), holds: true };
   }
 
   private async machine(
@@ -299,7 +172,7 @@ export class Searcher {
   /** What a depth-first search meets first depends on its order, and may hide a violation behind a full link. */
   private async nearest(scenario: Scenario, limits: Limits, found: ScenarioResult): Promise<ScenarioResult> {
     const { nearestWithin = 0 } = this.method;
-    if (nearestWithin === 0 || isExhausted(found.outcome)) return found;
+    if (nearestWithin === 0 || (found.outcome.status === 'incomplete' && found.outcome.isExhausted)) return found;
     const near = await this.shortest(scenario, limits.withStates(nearestWithin));
     // Both searches judge the first state first. If they disagree, a property reads what a handler has set meanwhile.
     if (isWrongAtOnce(near) && !isWrongAtOnce(found) && found.outcome.status === 'violated') {
@@ -307,27 +180,6 @@ export class Searcher {
       return { ...found, outcome: { status: 'error', error: impure('A property'), path: { states } } };
     }
     return near.outcome.status === 'violated' || near.outcome.status === 'error' ? near : found;
-  }
-
-  private newDepthFirst(
-    { cache, checks, symmetries, reduction, dropping }: Engine,
-    initial: Int32Array,
-    limits: Limits,
-    approach: Approach,
-    technique: Technique,
-  ): DepthFirst {
-    const { fingerprints, slice } = this.method;
-    const symmetry = approach === 'exact' ? undefined : symmetries?.from(initial);
-    const isAudited = approach === 'audited';
-    return new DepthFirst(cache, checks, limits, {
-      reduction,
-      symmetry,
-      isAudited,
-      dropping,
-      fingerprints,
-      slice,
-      ...technique,
-    });
   }
 
   private async drive<Result>(
@@ -357,10 +209,6 @@ export class Searcher {
     await setImmediate();
     this.lastPause = performance.now();
   }
-}
-
-function isExhausted(outcome: DepthFirstOutcome): boolean {
-  return outcome.status === 'incomplete' && outcome.isExhausted;
 }
 
 function isWrongAtOnce({ outcome, system }: ScenarioResult): boolean {

@@ -16,7 +16,7 @@ import type { Lessons } from './reduction/dead/lessons.js';
 
 export type Invitation = ProtocolInvitation | MachineInvitation | GraphInvitation;
 
-interface ProtocolInvitation {
+export interface ProtocolInvitation {
   scenario: Scenario;
   symmetric: boolean;
   sight: Sight;

@@ -7,7 +7,7 @@ import { Dropping } from '../../checker/search/reduction/dead/dropping.js';
 import { SleepSets } from '../../checker/search/reduction/sleep-sets.js';
 import { Symmetry } from '../../checker/search/reduction/symmetry.js';
 import { SymmetryAudit } from '../../checker/search/reduction/symmetry-audit.js';
-import { Searcher } from '../../checker/search/searcher.js';
+import { SymmetricSearch } from '../../checker/search/symmetric-search.js';
 import { KEY, StepCache, URGENT } from '../../checker/search/cache/step-cache.js';
 
 const method = (owner, name, make) => ({
@@ -49,7 +49,7 @@ export const PLANTED = {
   ),
   'an imagined crash is real': getter(DepthFirst, 'isImagined', false),
   'what an imagined crash leads to has happened': method(
-    Searcher,
+    SymmetricSearch,
     'withRealExamples',
     () =>
       async function (job, proof) {

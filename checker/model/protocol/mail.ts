@@ -18,6 +18,9 @@ interface Route extends MailLink {
   from: string;
 }
 
+/** Made once, because many trials end so, and an error is slow to make. */
+const STRAYED = new LimitReached('a trial strayed');
+
 export class ProtocolMail implements Mail {
   readonly links: Route[];
   readonly partitionSlot: number;
@@ -25,7 +28,7 @@ export class ProtocolMail implements Mail {
   private hasStrayed = false;
   private readonly stray = (): never => {
     this.hasStrayed = true;
-    throw new LimitReached('a trial strayed');
+    throw STRAYED;
   };
   private readonly blind: Reader = { read: this.stray };
 
