@@ -7,7 +7,7 @@ import { outcomeOf, type Outcome, type Path } from './outcome.js';
 import { copyKey } from './store/packing.js';
 import { RecentKeys } from './store/recent-keys.js';
 import type { Dropping } from './reduction/dead/dropping.js';
-import type { Reduction } from './reduction/reduction.js';
+import type { Reduction } from './reduction/stubborn-sets.js';
 import { SleepSets } from './reduction/sleep-sets.js';
 import type { StateChecks } from './state-checks.js';
 import { StateStore } from './store/state-store.js';

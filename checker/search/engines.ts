@@ -10,7 +10,7 @@ import type { Numbering } from './cache/slot-values.js';
 import { StepCache } from './cache/step-cache.js';
 import { emptyCoverage, type Coverage } from './coverage.js';
 import { Dropping } from './reduction/dead/dropping.js';
-import { LookAhead, type Reduction } from './reduction/reduction.js';
+import { StubbornSets, type Reduction } from './reduction/stubborn-sets.js';
 import { Symmetries } from './reduction/symmetry.js';
 import { StateChecks } from './state-checks.js';
 
@@ -92,7 +92,7 @@ export class Engines {
   }
 
   build({ placement }: Scenario, flavour: Flavour, numbering?: Numbering): Engine {
-    const { reducer = (of): Reduction => new LookAhead(of), isEager = false } = this.method;
+    const { reducer = (of): Reduction => new StubbornSets(of), isEager = false } = this.method;
     const isReduced = flavour !== 'plain' && this.method.reduction;
     const liberties = isReduced ? { summarises: true, sight: this.sight, imagines: flavour === 'symmetric' } : {};
     const { system } = instantiateAt(this.setup, placement, liberties);

@@ -112,7 +112,13 @@ export class Passes {
     }
   }
 
-  private newSearch(engine: Engine, initial: Int32Array, limits: Limits, approach: Approach, more: Technique): DepthFirst {
+  private newSearch(
+    engine: Engine,
+    initial: Int32Array,
+    limits: Limits,
+    approach: Approach,
+    more: Technique,
+  ): DepthFirst {
     const { cache, checks, symmetries, reduction, dropping } = engine;
     const { fingerprints, slice } = this.method;
     const symmetry = approach === 'exact' ? undefined : symmetries?.from(initial);

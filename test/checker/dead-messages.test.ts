@@ -33,7 +33,10 @@ function protocol({ receiver, sender, faults, ...rest }) {
           state: 0,
           disk: { gone: false },
           ...receiver,
-          actions: { ready: { limit: 1, idle: true, run: (node) => node.send('S', { type: 'READY' }) }, ...receiver.actions },
+          actions: {
+            ready: { limit: 1, idle: true, run: (node) => node.send('S', { type: 'READY' }) },
+            ...receiver.actions,
+          },
           on: { GO: (node) => node.store('gone', true), ...receiver.on },
         },
       },
@@ -63,15 +66,24 @@ const ALIVE = {
   },
   'when another node changes': {
     receiver: {
-      on: { GO: (node) => node.at('S', (other) => void (other.state = 1)), LATE: (node) => node.peek('S').state && wrong(node) },
+      on: {
+        GO: (node) => node.at('S', (other) => void (other.state = 1)),
+        LATE: (node) => node.peek('S').state && wrong(node),
+      },
     },
   },
   'when another node changes its receiver': {
     sender: { on: { BACK: (node) => node.at('R', (other) => void (other.state = 1)) } },
-    receiver: { on: { GO: (node) => node.send('S', { type: 'BACK' }), LATE: (node) => node.state === 1 && wrong(node) } },
+    receiver: {
+      on: { GO: (node) => node.send('S', { type: 'BACK' }), LATE: (node) => node.state === 1 && wrong(node) },
+    },
   },
-  'when a guard comes to refuse it': { receiver: { ...ignoring, accepts: (node, { type }) => type === 'GO' || !node.disk.gone } },
-  'by one of its choices': { receiver: { on: { LATE: (node) => node.choose([false, node.disk.gone]) && wrong(node) } } },
+  'when a guard comes to refuse it': {
+    receiver: { ...ignoring, accepts: (node, { type }) => type === 'GO' || !node.disk.gone },
+  },
+  'by one of its choices': {
+    receiver: { on: { LATE: (node) => node.choose([false, node.disk.gone]) && wrong(node) } },
+  },
   'when it is corrupted': {
     faults: { corruptions: 1 },
     links: { order: 'unordered', corrupt: ({ n }) => (n === 1 ? [{ type: 'LATE', n: 2 }] : []) },
@@ -83,7 +95,9 @@ const ALIVE = {
   },
   'by a reply to a sender that has moved on': {
     sender: { on: { BACK: (node) => void (node.state = 1), ECHO: (node) => node.state === 1 && wrong(node) } },
-    receiver: { on: { GO: (node) => node.send('S', { type: 'BACK' }), LATE: (node) => node.send('S', { type: 'ECHO' }) } },
+    receiver: {
+      on: { GO: (node) => node.send('S', { type: 'BACK' }), LATE: (node) => node.send('S', { type: 'ECHO' }) },
+    },
   },
   'by a sync that comes to flush something': {
     properties: { fine: atEnd((world) => world.node('R').state !== 2) },
@@ -158,7 +172,10 @@ function quorum({ replicas, order = 'unordered', isPlanted = false }) {
   };
   const replica = { state: 0, on: { ASK: (node, { round }, from) => node.send(from, { type: 'TELL', round }) } };
   const nodes = { L: leader, ...Object.fromEntries(ids.map((id) => [id, replica])) };
-  return defineProtocol({ name: 'quorum', build: () => ({ nodes, links: { order }, properties: { fine: assertion() } }) });
+  return defineProtocol({
+    name: 'quorum',
+    build: () => ({ nodes, links: { order }, properties: { fine: assertion() } }),
+  });
 }
 
 for (const order of ['unordered', 'fifo']) {

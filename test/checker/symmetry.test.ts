@@ -17,7 +17,11 @@ function broadcast({ count, crashes = 1, tell, properties = {}, follower }) {
     ...follower,
   };
   const nodes = { L: leader, ...Object.fromEntries(ids.map((id) => [id, role])) };
-  return defineProtocol({ name: 'broadcast', faults: { crashes }, build: () => ({ nodes, symmetry: [ids], properties }) });
+  return defineProtocol({
+    name: 'broadcast',
+    faults: { crashes },
+    build: () => ({ nodes, symmetry: [ids], properties }),
+  });
 }
 
 const knowing = (world) => world.nodes.filter(({ state }) => state === true).map(({ id }) => id);
@@ -31,12 +35,23 @@ test('symmetry survives a broadcast that a crash cuts, at seven nodes', async (t
 
 test('what only an imagined crash would break holds, and what only it would bring about does not happen', async (t) => {
   const isOutOfOrder = (world) => knowing(world).join() === 'F2';
-  t.is((await check(broadcast({ count: 3, properties: { prefix: atEnd((world) => !isOutOfOrder(world)) } }))).verdict, 'holds');
+  t.is(
+    (await check(broadcast({ count: 3, properties: { prefix: atEnd((world) => !isOutOfOrder(world)) } }))).verdict,
+    'holds',
+  );
 
   // The first half of one broadcast and the second of another: symmetric to ask, but no real run has it.
   const properties = { apart: sometimes(), fine: assertion() };
   const [leader, follower] = [
-    { state: 0, actions: Object.fromEntries(['a', 'b'].map((name) => [name, { limit: 1, run: (node) => node.broadcast({ type: 'NEWS', name }, ['F1', 'F2']) }])) },
+    {
+      state: 0,
+      actions: Object.fromEntries(
+        ['a', 'b'].map((name) => [
+          name,
+          { limit: 1, run: (node) => node.broadcast({ type: 'NEWS', name }, ['F1', 'F2']) },
+        ]),
+      ),
+    },
     { state: new Set(), crashes: false, on: { NEWS: (node, { name }) => void node.state.add(name) } },
   ];
   const modelThat = (judge) =>
@@ -52,9 +67,15 @@ test('what only an imagined crash would break holds, and what only it would brin
         return { nodes: { L: leader, F1: follower, F2: follower, J: judging }, symmetry: [['F1', 'F2']], properties };
       },
     });
-  const reaching = await check(modelThat((node) => node.reach('apart')), { properties: ['apart'] });
+  const reaching = await check(
+    modelThat((node) => node.reach('apart')),
+    { properties: ['apart'] },
+  );
   t.like(reaching, { verdict: 'violated', unmet: ['apart'] });
-  const asserting = await check(modelThat((node) => node.assert('fine', false, 'apart')), { properties: ['fine'] });
+  const asserting = await check(
+    modelThat((node) => node.assert('fine', false, 'apart')),
+    { properties: ['fine'] },
+  );
   t.is(asserting.verdict, 'holds');
   t.regex(asserting.notes[0], /order in which a broadcast/);
 });
@@ -67,10 +88,16 @@ test('a violation behind a cut broadcast has a real trace', async (t) => {
 
 test('where symmetry is dropped, the note names the step and the cure', async (t) => {
   const notesOf = async (parts) => (await check(broadcast({ count: 3, ...parts }))).notes.join(' ');
-  t.regex(await notesOf({ tell: (node) => node.send(node.others[0], { type: 'NEWS' }) }), /the step "L: tell".*node\.choose/);
+  t.regex(
+    await notesOf({ tell: (node) => node.send(node.others[0], { type: 'NEWS' }) }),
+    /the step "L: tell".*node\.choose/,
+  );
   const inPairs = (node) => node.others.forEach((id) => (node.send(id, { type: 'NEWS' }), node.store(id, true)));
   t.regex(await notesOf({ tell: inPairs }), /the step "L: tell, and crashes after \d of 6 effects".*node\.atomically/);
-  t.regex(await notesOf({ follower: { disk: ({ index }) => ({ index }) } }), /F\d and F\d .* differ before the first step/);
+  t.regex(
+    await notesOf({ follower: { disk: ({ index }) => ({ index }) } }),
+    /F\d and F\d .* differ before the first step/,
+  );
 });
 
 for (const count of [3, 5, 6]) {
@@ -92,5 +119,8 @@ test('a handler that treats one pair of six nodes apart is found out', async (t)
     },
   };
   const tell = (node) => node.send(node.choose(node.others), { type: 'NEWS' });
-  t.is((await check(broadcast({ count: 6, crashes: 0, tell, follower, properties: { fine: assertion() } }))).verdict, 'violated');
+  t.is(
+    (await check(broadcast({ count: 6, crashes: 0, tell, follower, properties: { fine: assertion() } }))).verdict,
+    'violated',
+  );
 });

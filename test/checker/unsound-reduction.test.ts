@@ -1,11 +1,14 @@
 // The comparison with the reference is only worth something if it notices a wrong reduction.
 
 import test from 'ava';
-import { SleepSets } from '../../checker/search/reduction/sleep-sets.js';
 import { KEY, LEAF_FLAGS } from '../../checker/search/cache/step-cache.js';
 import { compareMany } from '../support/compare-with-reference.js';
+import { plant, PLANTED } from '../support/planted-faults.js';
+import { randomQuorum } from '../support/random-quorum.js';
 
-const NOTICED = { message: /^Seed \d+: the (reduction keeps every final state|verdict, with reduction true)/ };
+const NOTICED = {
+  message: /^Seed \d+: the (reduction keeps every final state|verdict, with reduction true)|gives different results/,
+};
 
 test.serial('a reduction that never looks ahead is caught', async (t) => {
   const firstNodeWithAStep = (cache) => ({
@@ -18,9 +21,10 @@ test.serial('a reduction that never looks ahead is caught', async (t) => {
   await t.throwsAsync(compareMany(0, 1, 1000, { reducer: firstNodeWithAStep }), NOTICED);
 });
 
-test.serial('steps that never wake are caught', async (t) => {
-  const { levelAfter } = SleepSets.prototype;
-  t.teardown(() => (SleepSets.prototype.levelAfter = levelAfter));
-  SleepSets.prototype.levelAfter = (step, sleeper, level) => level;
-  await t.throwsAsync(compareMany(0, 1, 1000), NOTICED);
-});
+for (const [name, { suits, ...fault }] of Object.entries(PLANTED)) {
+  test.serial(`it is caught if ${name}`, async (t) => {
+    t.teardown(plant(fault));
+    const { message } = await t.throwsAsync(compareMany(0, 1, 60, { generate: randomQuorum, suits }), NOTICED);
+    t.log(message.split('\n')[0]);
+  });
+}

@@ -14,7 +14,10 @@ function counters(holds, ids = ['A', 'B', 'C']) {
     if (count >= 2) node.store('isBusy', count === 2);
     if (count >= 2 && node.id !== 'C') node.setCell(node.id, count === 2);
   };
-  const role = { state: { count: 0, isBusy: false }, actions: { step: { when: ({ state }) => state.count < 3, run: step } } };
+  const role = {
+    state: { count: 0, isBusy: false },
+    actions: { step: { when: ({ state }) => state.count < 3, run: step } },
+  };
   const cells = Object.fromEntries(ids.map((id) => [id, false]));
   const nodes = Object.fromEntries(ids.map((id) => [id, role]));
   return defineProtocol({ name: 'counters', build: () => ({ nodes, cells, properties: { apart: invariant(holds) } }) });
@@ -48,5 +51,7 @@ test('steps that change nothing that it reads are still put off', async (t) => {
 });
 
 test('a write to what it is shown is still an error', async (t) => {
-  await t.throwsAsync(check(counters((world) => (world.node('A').state.count = 1) > 0)), { message: /mutates its input/ });
+  await t.throwsAsync(check(counters((world) => (world.node('A').state.count = 1) > 0)), {
+    message: /mutates its input/,
+  });
 });

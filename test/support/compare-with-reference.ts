@@ -66,8 +66,9 @@ async function checkCounterexample(model, trace, program, graphFor) {
 }
 
 /** Throws where the fast search differs from the reference. Undefined if the protocol is too large to compare. */
-export async function compareWithReference(seed, { reducer, generate = randomProtocol } = {}) {
+export async function compareWithReference(seed, { reducer, generate = randomProtocol, suits = () => true } = {}) {
   const { model, property, program, kind } = generate(seed);
+  if (!suits({ model, kind })) return undefined;
   const setupWith = (name, faults) => resolveSetup(model, { properties: [name], faults });
   const graphOf = (name, faults) => explore(instantiateAt(setupWith(name, faults), {}).system, program, MOST_STATES);
   const graph = graphOf(property);

@@ -16,7 +16,18 @@ import {
 import { randomSource } from './random-protocol.js';
 
 const KINDS = ['watch', 'world', 'world', 'at-end', 'assertion', 'assertion', 'deadlock', 'terminates', 'leads-to'];
-const RARE_KINDS = ['sometimes', 'mark', 'mark', 'cost', 'in-flight', 'in-flight', 'faults', 'faults', 'cut'];
+const RARE_KINDS = [
+  'sometimes',
+  'mark',
+  'mark',
+  'cost',
+  'in-flight',
+  'in-flight',
+  'faults',
+  'faults',
+  'cut',
+  'all-or-none',
+];
 
 export function randomQuorum(seed) {
   const { below, chance, pick } = randomSource(seed);
@@ -127,7 +138,12 @@ export function randomQuorum(seed) {
     (world) => held(world)[0] < held(world)[1] && !world.node('L').up,
     (world) => world.cell('last') !== null && structuredClone(world.node('R1').state).held === wantedHeld,
   ]);
-  const isPlanted = (world) => isLeaderPlanted(world.node('L')) && replicasPlanted(world);
+  const isPlanted = pick([
+    (world) => isLeaderPlanted(world.node('L')) && replicasPlanted(world),
+    (world) => isLeaderPlanted(world.node('L')) && replicasPlanted(world),
+    // It is true only for a moment, between two steps that commute.
+    (world) => held(world)[wanted % 2] < held(world)[1 - (wanted % 2)],
+  ]);
   const late = (world) => replicas.filter((id) => world.inFlight(id, 'L').length > 0).length;
   const planted = {
     watch: invariant({ nodes: ['L'], watch: isLeaderPlanted, holds: ({ L }) => !L }),
@@ -141,16 +157,21 @@ export function randomQuorum(seed) {
     ),
     sometimes: pick([sometimes, sometimesAtEnd])(isPlanted),
     mark: sometimes(),
+    'all-or-none': atEnd((world) => new Set(held(world)).size === 1),
     // Without losses, only a cut broadcast can leave a later replica with a request that the first one lacks.
-    cut: pick([sometimes, sometimesAtEnd])((world) => world.faults.crashes === 1 && held(world)[0] < held(world)[1] && world.done),
+    cut: pick([sometimes, sometimesAtEnd])(
+      (world) => world.faults.crashes === 1 && held(world)[0] < held(world)[1] && world.done,
+    ),
     cost: cost({ messages: true, atMost: 2 + below(7) }),
     'in-flight': pick([invariant, atEnd])((world) => late(world) === 0 || world.node('L').state.phase === 'asking'),
     // It takes the loss of a message that would have been ignored.
-    faults: atEnd((world) => world.faults.losses === 0 || world.node('L').state.phase !== 'idle' || held(world).includes(0)),
+    faults: atEnd(
+      (world) => world.faults.losses === 0 || world.node('L').state.phase !== 'idle' || held(world).includes(0),
+    ),
   }[kind];
 
   const faults = { crashes: pick([0, 1, 1]) };
-  if (kind === 'cut') faults.crashes = 1;
+  if (kind === 'cut' || kind === 'all-or-none') faults.crashes = 1;
   if (kind === 'faults') faults.losses = 1;
   else if (chance(0.25)) faults[pick(['losses', 'duplicates', 'corruptions', 'partitions'])] = 1;
   const recovery = pick(['restart', 'restart', 'restart', 'instant', 'never']);

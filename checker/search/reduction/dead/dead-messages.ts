@@ -17,9 +17,8 @@ export class DeadMessages {
   drops = 0;
   /** Within one, `settle` always does the same to the same state. */
   epoch = 1;
-  /** New claims are made only while this is set. */
-  isClaiming = true;
 
+  private isClaiming = true;
   /** The types that some node has been seen to ignore; and for those that were only answered, the types of the replies. */
   private readonly ignored = new Set<string>();
   private readonly answered = new Map<string, Set<string>>();
@@ -65,6 +64,16 @@ export class DeadMessages {
         trail.overwrite(link.slot, after, mark);
       }
     }
+  }
+
+  /** From now on it drops only what it has dropped before. */
+  stopClaiming(): void {
+    this.isClaiming = false;
+  }
+
+  resumeClaiming(): void {
+    if (!this.isClaiming) this.forget();
+    this.isClaiming = true;
   }
 
   /** Forgets what was decided, after a claim has failed. */

@@ -9,18 +9,20 @@ import { lessonsOf, takeIn, type Lessons } from './lessons.js';
 const VISITS_BEFORE_DROPPING = 500;
 
 // Trying handlers spends credit, counted in trials.
-const STARTING_CREDIT = 5000;
-const CREDIT_PER_MISS = 0.1;
-const CREDIT_PER_DROP = 1;
+const STARTING_CREDIT = 4000;
+const CREDIT_PER_MISS = 0.05;
+const CREDIT_PER_DROP = 0.1;
 const COST_PER_VISIT = 0.1;
 /** Out of credit, no new claims are made. The standing ones must still be checked, until that has cost this many times more. */
 const OVERDRAFT = 4;
+/** Claiming begins again only with room to spare, since all that was kept meanwhile must be looked at again. */
+const RESERVE = 1.5;
 
 /** Looking at every successor is worth it if one in so many loses a message. If not, it pauses for longer and longer. */
-const SUCCESSORS_PER_DROP = 100;
-const SUCCESSORS_PER_REVIEW = 20_000;
+const SUCCESSORS_PER_DROP = 50;
+const SUCCESSORS_PER_REVIEW = 10_000;
 
-const MOST_FAILURES_OF_A_TYPE = 16;
+const MOST_FAILURES_OF_A_TYPE = 6;
 
 export class Dropping {
   readonly dead: DeadMessages;
@@ -71,12 +73,13 @@ export class Dropping {
     const cost = dead.claims.trials + COST_PER_VISIT * dead.claims.visits;
     const { credit } = this;
     if (cost > OVERDRAFT * credit) return this.giveUp();
-    dead.isClaiming = cost < credit;
+    if (cost > credit) dead.stopClaiming();
+    else if (RESERVE * cost < credit) dead.resumeClaiming();
 
     const successors = this.successors - this.reviewed.successors;
     if (successors > SUCCESSORS_PER_REVIEW && !this.isEager) {
       const hasPaid = (dead.drops - this.reviewed.drops) * SUCCESSORS_PER_DROP > successors;
-      this.pause = hasPaid ? SUCCESSORS_PER_REVIEW : 2 * this.pause;
+      this.pause = hasPaid ? SUCCESSORS_PER_REVIEW : 3 * this.pause;
       this.visitsToWait = hasPaid ? 0 : this.pause;
       this.reviewed = { successors: this.successors, drops: dead.drops };
     }

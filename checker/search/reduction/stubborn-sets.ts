@@ -8,7 +8,7 @@
 
 import type { Enabled } from '../enabled.js';
 import { AWAITED, READ, WRITTEN } from '../cache/footprint.js';
-import { INDEPENDENT, Scout } from './scout.js';
+import { INDEPENDENT, LookAhead } from './look-ahead.js';
 import { ALL_ASLEEP, AWAKE } from './sleep-sets.js';
 import { KEY, LEAF_FLAGS, LEAF_HEADER, OPTIONAL_COUNT, STEP_COUNT, type StepCache } from '../cache/step-cache.js';
 
@@ -23,29 +23,37 @@ const CREDIT_PER_STATE = 0.05;
 const CREDIT_PER_PRUNED_STEP = 3;
 const COST_PER_QUESTION = 0.25;
 
-export class LookAhead implements Reduction {
+// An actor's masks, in `footprints`.
+const WRITES = 0;
+/** All that its groups read, write or await. */
+const TOUCHES = 1;
+/** What its present steps depend on. */
+const DEPENDS_ON = 2;
+const ACTOR_MASKS = 3;
+
+export class StubbornSets implements Reduction {
   private readonly triggers: Int32Array;
-  private readonly scout: Scout;
+  private readonly lookAhead: LookAhead;
   /** By actor: how many steps it has that are awake. */
   private readonly stepCounts: Int32Array;
-  /** By actor, three masks: what its groups write; what they read, write or await; and what its steps depend on. */
   private readonly footprints: Int32Array;
   /** The footprints if no actor had a step, and all links were blank. */
   private readonly allBlank: Int32Array;
-  /** The first two masks, for the frozen actors together. */
+  /** What the frozen actors write, and then what they touch. */
   private readonly joint: Int32Array;
   private credit = STARTING_CREDIT;
 
   constructor(private readonly cache: StepCache) {
     const { actors, actorCount, maskWords: words, system } = cache;
     this.triggers = Int32Array.from(system.groups, ({ trigger }) => trigger ?? -1);
-    this.scout = new Scout(cache);
+    this.lookAhead = new LookAhead(cache);
     this.stepCounts = new Int32Array(actorCount);
-    this.footprints = new Int32Array(actorCount * 3 * words);
+    this.footprints = new Int32Array(actorCount * ACTOR_MASKS * words);
     this.allBlank = this.footprints.slice();
     this.joint = new Int32Array(2 * words);
     this.triggers.forEach((trigger, group) => {
-      if (trigger >= 0) cache.footprints.markAwaited(this.allBlank, (3 * actors[group] + 1) * words, trigger);
+      if (trigger >= 0)
+        cache.footprints.markAwaited(this.allBlank, (ACTOR_MASKS * actors[group] + TOUCHES) * words, trigger);
     });
   }
 
@@ -107,39 +115,44 @@ export class LookAhead implements Reduction {
     for (let word = 0; word < footprints.length; word++) footprints[word] = allBlank[word];
     for (let at = 0; at < count; at++)
       if (triggers[groups[at]] >= 0)
-        this.cache.footprints.unmarkTail(footprints, (3 * actors[groups[at]] + 1) * words, triggers[groups[at]]);
+        this.cache.footprints.unmarkTail(
+          footprints,
+          (ACTOR_MASKS * actors[groups[at]] + TOUCHES) * words,
+          triggers[groups[at]],
+        );
     for (let at = 0; at < count; at++) {
-      const start = 3 * actors[groups[at]] * words;
+      const start = ACTOR_MASKS * actors[groups[at]] * words;
       const masks = leaves[at] + LEAF_HEADER;
       const hasSteps = code[leaves[at] + STEP_COUNT] > 0;
       for (let word = 0; word < words; word++) {
         const read = code[masks + READ * words + word];
         const written = code[masks + WRITTEN * words + word];
-        footprints[start + word] |= written;
-        footprints[start + words + word] |= read | written | code[masks + AWAITED * words + word];
-        if (hasSteps) footprints[start + 2 * words + word] |= read;
+        footprints[start + WRITES * words + word] |= written;
+        footprints[start + TOUCHES * words + word] |= read | written | code[masks + AWAITED * words + word];
+        if (hasSteps) footprints[start + DEPENDS_ON * words + word] |= read;
       }
     }
   }
 
   private ask(enabled: Enabled, frozen: number): number {
-    const { footprints, joint, scout } = this;
+    const { footprints, joint, lookAhead } = this;
     const { actorCount, maskWords: words } = this.cache;
     for (let word = 0; word < 2 * words; word++) joint[word] = 0;
     for (let actor = 0; actor < actorCount; actor++) {
       if (!(frozen & (1 << actor))) continue;
-      for (let word = 0; word < 2 * words; word++) joint[word] |= footprints[3 * actor * words + word];
+      for (let word = 0; word < 2 * words; word++) joint[word] |= footprints[ACTOR_MASKS * actor * words + word];
     }
     // Most conflicts are with a step that is enabled already.
     for (let actor = 0; actor < actorCount; actor++) {
       if (frozen & (1 << actor)) continue;
-      for (let word = 0, start = 3 * actor * words; word < words; word++) {
-        if ((footprints[start + word] & joint[words + word]) | (footprints[start + 2 * words + word] & joint[word]))
-          return actor;
+      for (let word = 0, start = ACTOR_MASKS * actor * words; word < words; word++) {
+        const disturbs = footprints[start + WRITES * words + word] & joint[TOUCHES * words + word];
+        const isDisturbed = footprints[start + DEPENDS_ON * words + word] & joint[WRITES * words + word];
+        if (disturbs | isDisturbed) return actor;
       }
     }
-    const result = scout.firstConflict(enabled, frozen, joint);
-    this.credit -= scout.effort + COST_PER_QUESTION;
+    const result = lookAhead.firstConflict(enabled, frozen, joint);
+    this.credit -= lookAhead.effort + COST_PER_QUESTION;
     return result;
   }
 }

@@ -20,7 +20,11 @@ const MAX_DEPTH = 64;
 const MAX_EFFORT = 400;
 const MAX_MEMO_WORDS = 1 << 23;
 
-export class Scout {
+// A record begins with the frozen actors, and goes on with the state's key.
+const FROZEN = 0;
+const KEY_START = 1;
+
+export class LookAhead {
   /** The states that the last question expanded. */
   effort = 0;
 
@@ -44,6 +48,7 @@ export class Scout {
    */
   private records = new Int32Array(0);
   private keyWords = 0;
+  private resultOffset = 0;
   private recordWords = 0;
   /** A lossy cache of records. */
   private memo = new Int32Array(0);
@@ -63,12 +68,12 @@ export class Scout {
     // Nothing has been looked ahead at in this state yet, so the key is still long enough.
     if (!enabled.hasKey) this.cache.slots.packing.pack(state, key, 0);
     enabled.hasKey = true;
-    if (this.keyWords !== 1 + this.cache.slots.packing.words) this.layOutRecords();
+    if (this.keyWords !== KEY_START + this.cache.slots.packing.words) this.layOutRecords();
     const { records } = this;
     const visible = this.visibleBits(frozen);
-    records[0] = this.frozen = frozen;
+    records[FROZEN] = this.frozen = frozen;
     for (let word = 0; word < visible.length; word++)
-      records[1 + word] = word < key.length ? key[word] & visible[word] : 0;
+      records[KEY_START + word] = word < key.length ? key[word] & visible[word] : 0;
     this.clashing = clashing;
     this.effort = 0;
     const known = this.recall(0);
@@ -95,8 +100,9 @@ export class Scout {
   }
 
   private layOutRecords(): void {
-    this.keyWords = 1 + this.cache.slots.packing.words;
-    this.recordWords = this.keyWords + 2 * this.cache.maskWords + 1;
+    this.keyWords = KEY_START + this.cache.slots.packing.words;
+    this.resultOffset = this.keyWords + 2 * this.cache.maskWords;
+    this.recordWords = this.resultOffset + 1;
     this.records = new Int32Array((MAX_DEPTH + 1) * this.recordWords);
     this.memo = new Int32Array(this.entries * this.recordWords);
   }
@@ -106,7 +112,7 @@ export class Scout {
     const { records, memo, keyWords, recordWords } = this;
     const known = this.placeOf(records, start);
     if (!sameKey(memo, known, records, start, keyWords)) return UNKNOWN;
-    const result = memo[known + recordWords - 1];
+    const result = memo[known + this.resultOffset];
     const clashes = this.clashes(memo, known + keyWords);
     if (!clashes && result !== INDEPENDENT) return UNKNOWN;
     copyKey(memo, known + keyWords, records, start + keyWords, recordWords - keyWords);
@@ -123,7 +129,7 @@ export class Scout {
     for (let at = start + keyWords; at < start + recordWords; at++) records[at] = 0;
     // A cycle ahead ends here too.
     if (start === MAX_DEPTH * recordWords || ++this.effort > MAX_EFFORT) return this.giveUp(start, UNDECIDED);
-    const result = (records[start + recordWords - 1] = this.expand(start));
+    const result = (records[start + this.resultOffset] = this.expand(start));
     if (++this.stored > this.entries && this.memo.length < MAX_MEMO_WORDS) this.growMemo();
     copyKey(records, start, this.memo, this.placeOf(records, start), recordWords);
     return result;
@@ -134,7 +140,7 @@ export class Scout {
     this.entries *= 4;
     this.memo = new Int32Array(this.entries * recordWords);
     for (let at = 0; at < memo.length; at += recordWords)
-      if (memo[at] !== 0) copyKey(memo, at, this.memo, this.placeOf(memo, at), recordWords);
+      if (memo[at + FROZEN] !== 0) copyKey(memo, at, this.memo, this.placeOf(memo, at), recordWords);
   }
 
   private clashes(masks: Int32Array, start: number): boolean {
@@ -157,7 +163,7 @@ export class Scout {
 
   /** What lies ahead is unknown, so it clashes with everything. */
   private giveUp(start: number, result: number): number {
-    this.records.fill(-1, start + this.keyWords, start + this.recordWords - 1);
+    this.records.fill(-1, start + this.keyWords, start + this.resultOffset);
     return result;
   }
 
@@ -216,14 +222,14 @@ export class Scout {
       undo.push(slot);
       undo.push(before);
       state[slot] = slots.edited(code[at + 1], before);
-      slots.packing.flip(records, next + 1, slot, before ^ state[slot]);
+      slots.packing.flip(records, next + KEY_START, slot, before ^ state[slot]);
     }
     // A new value may have made the keys too long for the records, which the next question lays out anew.
-    let result = keyWords === 1 + slots.packing.words ? this.recall(next) : this.giveUp(next, UNDECIDED);
+    let result = keyWords === KEY_START + slots.packing.words ? this.recall(next) : this.giveUp(next, UNDECIDED);
     if (result === UNKNOWN) result = this.explore(next);
     for (let at = first; at < undo.length; at += 2) state[undo.items[at]] = undo.items[at + 1];
     undo.length = first;
-    for (let word = keyWords; word < recordWords - 1; word++) records[start + word] |= records[next + word];
+    for (let word = keyWords; word < this.resultOffset; word++) records[start + word] |= records[next + word];
     return result;
   }
 }
