@@ -3,7 +3,8 @@
 import { types } from 'node:util';
 import { InputError } from '../../../support/input-error.js';
 import { findsByValue } from './collections.js';
-import { ARRAY, entryOf, MAP, RECORD, SET, thaw } from './entry.js';
+import { ARRAY, entryOf, GAP, MAP, RECORD, SET, thaw } from './entry.js';
+import { checkLength } from './hash.js';
 
 export const MAX_DEPTH = 500;
 
@@ -41,24 +42,32 @@ export function hasGetter(record: object, key: string): boolean {
   return getterOf.call(record, key) !== undefined;
 }
 
-/** Whether the record has other keys than the `listed` ones, which a loop over it finds. */
-export function hidesKeys(record: object, listed: number): boolean {
-  return Object.getOwnPropertyNames(record).length !== listed || Object.getOwnPropertySymbols(record).length > 0;
+/** The keys of a record, of which a loop has found `listed`; or undefined if it has others, which a copy would lack. */
+export function openKeysOf(record: object, listed: number): string[] | undefined {
+  const keys = Object.getOwnPropertyNames(record);
+  return keys.length === listed && !hasSymbols(record) ? keys : undefined;
+}
+
+/** A new list of an array's items, with `GAP` for each index that it lacks; or undefined if it has other keys. */
+export function itemsOfArray(array: unknown[]): unknown[] | undefined {
+  checkLength(array.length);
+  const present = Object.values(array);
+  if (hasSymbols(array)) return undefined;
+  if (!array.includes(undefined)) return present.length === array.length ? present : undefined;
+  const items = Array.from(array, (item, index) => (index in array ? item : GAP));
+  return items.filter((item) => item !== GAP).length === present.length ? items : undefined;
+}
+
+function hasSymbols(value: object): boolean {
+  return Object.getOwnPropertySymbols(value).length > 0;
 }
 
 /** A quick test of one object for what `dataProblem` would explain. */
 export function hasStrayKeys(value: object, kind: number): boolean {
-  if (kind === RECORD) {
-    const keys = Object.keys(value);
-    for (let index = 0; index < keys.length; index++) if (hasGetter(value, keys[index])) return true;
-    return hidesKeys(value, keys.length);
-  }
-  if (Object.getOwnPropertySymbols(value).length > 0) return true;
-  if (kind !== ARRAY) return Object.keys(value).length > 0;
-  const items = value as unknown[];
-  let present = 0;
-  for (let index = 0; index < items.length; index++) if (items[index] !== undefined || index in items) present++;
-  return Object.values(items).length !== present;
+  if (kind === ARRAY) return !itemsOfArray(value as unknown[]);
+  if (kind !== RECORD) return hasSymbols(value) || Object.keys(value).length > 0;
+  const keys = Object.keys(value);
+  return keys.some((key) => hasGetter(value, key)) || !openKeysOf(value, keys.length);
 }
 
 /** Says where and why a value is not plain data, if it is not. Slow and thorough. */
@@ -82,7 +91,7 @@ export function dataProblem(value: unknown, path: string, ancestors: object[] = 
 }
 
 function strayKey(value: object, kind: number): string {
-  if (Object.getOwnPropertySymbols(value).length > 0) return 'has a symbol as a key';
+  if (hasSymbols(value)) return 'has a symbol as a key';
   if (kind === RECORD) {
     const members = Object.entries(Object.getOwnPropertyDescriptors(value));
     const [key, { get }] = members.find(([, member]) => member.get ?? !member.enumerable) ?? members[0];

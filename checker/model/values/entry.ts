@@ -72,7 +72,11 @@ type PartMaker = (part: Part, index: number) => unknown;
 
 /** A read-only object that knows its entry, so that interning it again costs nothing. */
 export function frozen(entry: Entry, each: PartMaker): object {
-  const value = assemble(entry, each);
+  return freezeAs(entry, assemble(entry, each));
+}
+
+/** The same, of an object that has been assembled from the entry. */
+export function freezeAs(entry: Entry, value: object): object {
   if (entry.kind === SET || entry.kind === MAP) lock(value as Set<unknown>);
   new Stamp(value, entry);
   return Object.freeze(value);

@@ -1,7 +1,16 @@
 // Hash-consing: one entry for each distinct value, so that equality is identity and a value has a small integer for a
 // name. Parts that are known already are not visited again, which keeps a cache miss cheap.
 
-import { dataProblem, hasStrayKeys, kindOfData, MAX_DEPTH, notData } from './data.js';
+import {
+  dataProblem,
+  hasGetter,
+  hasStrayKeys,
+  itemsOfArray,
+  openKeysOf,
+  kindOfData,
+  MAX_DEPTH,
+  notData,
+} from './data.js';
 import { ARRAY, Entry, entryOf, GAP, hashOfPart, isEntry, MAP, partOf, RECORD, SET, valueOf } from './entry.js';
 import type { Part } from './entry.js';
 import { checkLength, mix } from './hash.js';
@@ -10,6 +19,7 @@ import { Spelling, type PlainRecord, type RecordShape } from './record-shape.js'
 
 const NOT_DATA = Symbol('not data');
 const NO_PARTS: readonly Part[] = [];
+const { hasOwnProperty } = Object.prototype;
 
 export class Interner {
   /** By id. */
@@ -79,10 +89,11 @@ export class Interner {
     const entry = entryOf(value);
     if (entry) return entry === like || this.owns(entry) ? entry : this.adopt(entry);
     const kind = kindOfData(value);
-    if (kind === 0 || depth > MAX_DEPTH || hasStrayKeys(value, kind)) throw NOT_DATA;
+    if (kind === 0 || depth > MAX_DEPTH) throw NOT_DATA;
     const guide = isEntry(like) && like.kind === kind ? like : undefined;
     if (kind === RECORD) return this.visitRecord(value as PlainRecord, guide, depth + 1);
     if (kind === ARRAY) return this.visitArray(value as unknown[], guide, depth + 1);
+    if (hasStrayKeys(value, kind)) throw NOT_DATA;
     if (kind === SET) return this.visitSet(value as Set<unknown>, guide, depth + 1);
     return this.visitMap(value as Map<unknown, unknown>, depth + 1);
   }
@@ -90,56 +101,50 @@ export class Interner {
   /** Takes over an entry that was made elsewhere. Its members are in order already. */
   private adopt({ kind, parts, shape }: Entry): Entry {
     const own = parts.map((part) => (!isEntry(part) || this.owns(part) ? part : this.adopt(part)));
-    const spelling = shape?.keys.reduce((start, key) => start.followedBy(key), this.spellings);
-    return this.intern(kind, own, spelling?.resolve(this.spellings));
+    return this.intern(kind, own, shape && this.spellings.of(shape.keys).shape);
   }
 
   private visitArray(value: unknown[], guide: Entry | undefined, depth: number): Entry {
-    checkLength(value.length);
+    // The list is ours, so the parts take the places of the items.
+    const parts = itemsOfArray(value) as Part[] | undefined;
+    if (!parts) throw NOT_DATA;
     const expected = guide ? guide.parts : NO_PARTS;
-    let parts: Part[] | undefined;
-    for (let index = 0; index < value.length; index++) {
+    let isSame = parts.length === expected.length;
+    for (let index = 0; index < parts.length; index++) {
       const like = index < expected.length ? expected[index] : undefined;
-      const item = value[index];
-      const part = item === undefined && !(index in value) ? GAP : this.visit(item, like, depth);
-      if (parts) parts.push(part);
-      else if (part !== like || index >= expected.length) (parts = expected.slice(0, index)).push(part);
+      const item = parts[index];
+      if (item !== GAP) parts[index] = this.visit(item, like, depth);
+      isSame &&= parts[index] === like;
     }
-    if (!parts && guide && value.length === expected.length) return guide;
-    return this.intern(ARRAY, parts ?? expected.slice(0, value.length), undefined);
+    return guide && isSame ? guide : this.intern(ARRAY, parts, undefined);
   }
 
   private visitRecord(value: PlainRecord, guide: Entry | undefined, depth: number): Entry {
-    if (!guide?.shape) return this.visitSpelling(value, undefined, depth);
-    const { keys } = guide.shape;
-    // A copy of the guide lists its keys in the guide's order. Look before visiting, so that no part is visited twice.
+    const shape = guide?.shape;
+    const expected = guide ? guide.parts : NO_PARTS;
+    // A copy of the guide lists its keys in the guide's order. Nothing is written down until something differs.
+    let written: Part[] | undefined = guide ? undefined : [];
+    let isAligned = true;
     let count = 0;
-    for (const key in value) if (key !== keys[count++]) return this.visitSpelling(value, guide, depth);
-    if (count !== keys.length) return this.visitSpelling(value, guide, depth);
-    let parts: Part[] | undefined;
-    let index = 0;
     for (const key in value) {
-      const like = guide.parts[index];
+      if (!hasOwnProperty.call(value, key)) continue;
+      if (hasGetter(value, key)) throw NOT_DATA;
+      const place = !shape ? -1 : shape.keys[count] === key ? count : shape.placeOf(key);
+      const like = place < 0 ? undefined : expected[place];
       const part = this.visit(value[key], like, depth);
-      if (part !== like) (parts ??= guide.parts.slice())[index] = part;
-      index++;
+      isAligned &&= place === count;
+      if (part !== like || !isAligned) written ??= expected.slice();
+      if (written) written[count] = part;
+      count++;
     }
-    return parts ? this.intern(RECORD, parts, guide.shape) : guide;
-  }
-
-  private visitSpelling(value: PlainRecord, guide: Entry | undefined, depth: number): Entry {
-    const written: Part[] = [];
-    let spelling = this.spellings;
-    for (const key of Object.keys(value)) {
-      const place = guide?.shape?.placeOf(key) ?? -1;
-      spelling = spelling.followedBy(key);
-      written.push(this.visit(value[key], place < 0 ? undefined : guide?.parts[place], depth));
-    }
-    const shape = spelling.resolve(this.spellings);
-    const { places } = spelling;
-    const parts = written.slice();
-    for (let index = 0; index < places.length; index++) parts[index] = written[places[index]];
-    return this.intern(RECORD, parts, shape);
+    const keys = openKeysOf(value, count);
+    if (!keys) throw NOT_DATA;
+    if (guide && isAligned && count === expected.length) return written ? this.intern(RECORD, written, shape) : guide;
+    const spelling = this.spellings.of(keys);
+    const source = written ?? expected;
+    const parts = source.slice(0, count);
+    for (let place = 0; place < count; place++) parts[place] = source[spelling.places[place]];
+    return this.intern(RECORD, parts, spelling.shape);
   }
 
   private visitSet(value: Set<unknown>, guide: Entry | undefined, depth: number): Entry {
@@ -175,7 +180,7 @@ export class Interner {
       if (found.kind === kind && found.shape === shape && sameParts(found.parts, parts)) return found;
     }
     // An array that has grown by pushes has room to spare, and its slice has none.
-    const entry = new Entry(known.length, hash, kind, shape ? parts : parts.slice(), shape);
+    const entry = new Entry(known.length, hash, kind, kind === SET ? parts.slice() : parts, shape);
     this.add(entry);
     return entry;
   }

@@ -57,6 +57,8 @@ export class Spelling {
   /** Once resolved: the shape, and for each of its keys, the key's place in this spelling. */
   shape: RecordShape | undefined;
   places: number[] = [];
+  /** Of the root: a measure of the trie's size. */
+  keysSpelt = 0;
   private latest: Spelling | undefined;
   private branches: Map<string, Spelling> | undefined;
 
@@ -65,13 +67,24 @@ export class Spelling {
     private readonly key = '',
   ) {}
 
-  followedBy(key: string): Spelling {
+  private followedBy(key: string): Spelling {
     if (this.latest?.key === key) return this.latest;
     if (this.latest) (this.branches ??= new Map()).set(this.latest.key, this.latest);
     return (this.latest = this.branches?.get(key) ?? new Spelling(this, key));
   }
 
-  resolve(root: Spelling): RecordShape {
+  /** Of the root: the spelling of these keys, resolved. */
+  of(keys: readonly string[]): Spelling {
+    let spelling = keys.length > 0 ? this.followedBy(keys[0]) : this;
+    for (let index = 1; index < keys.length; index++) spelling = spelling.followedBy(keys[index]);
+    if (!spelling.shape) {
+      this.keysSpelt += keys.length;
+      spelling.resolve(this);
+    }
+    return spelling;
+  }
+
+  private resolve(root: Spelling): RecordShape {
     if (this.shape) return this.shape;
     const written = this.parent ? [this.key] : [];
     for (let at = this.parent; at?.parent; at = at.parent) written.push(at.key);

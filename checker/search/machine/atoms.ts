@@ -26,15 +26,23 @@ export function isSmallInteger(code: number): boolean {
 }
 
 export class Atoms {
-  readonly spellings = new Spelling();
-  /** Roughly the bytes that it keeps on the heap. */
-  weight = 0;
+  private readonly spellings = new Spelling();
+  private textBytes = 0;
   private readonly codes = new Map<unknown, number>();
   private readonly values = new Map<number, Part>();
   private readonly shapeCodes = new Map<RecordShape, number>();
   private readonly shapes = new Map<number, RecordShape>();
 
   constructor(private readonly tuples: Tuples) {}
+
+  /** Roughly the bytes that it keeps on the heap. */
+  get weight(): number {
+    return this.textBytes + 400 * this.spellings.keysSpelt;
+  }
+
+  spellingOf(keys: readonly string[]): Spelling {
+    return this.spellings.of(keys);
+  }
 
   /** -0 gets the code of 0. */
   codeOfNumber(value: number): number {
@@ -51,7 +59,6 @@ export class Atoms {
     const keys = shape.keys.map((key) => this.codeOfText(key));
     code = this.tuples.add(Int32Array.from([headerOf(ARRAY, keys.length), ...keys]), 0);
     this.shapeCodes.set(shape, code);
-    this.weight += 400 * (keys.length + 1);
     return code;
   }
 
@@ -65,11 +72,11 @@ export class Atoms {
     let shape = this.shapes.get(code);
     if (shape) return shape;
     const { words } = this.tuples;
-    let spelling = this.spellings;
-    for (let index = 1; index <= lengthOf(words[code]); index++)
-      spelling = spelling.followedBy(this.valueOf(words[code + index]) as string);
-    this.shapes.set(code, (shape = spelling.resolve(this.spellings)));
-    this.weight += 400 * (shape.keys.length + 1);
+    const keys = Array.from(
+      words.subarray(code + 1, code + 1 + lengthOf(words[code])),
+      (key) => this.valueOf(key) as string,
+    );
+    this.shapes.set(code, (shape = this.spellings.of(keys).shape as RecordShape));
     return shape;
   }
 
@@ -83,7 +90,7 @@ export class Atoms {
     for (let at = 0; at < text.length; at++) tuple[TEXT_HEADER + (at >> 1)] |= text.charCodeAt(at) << (16 * (at & 1));
     const code = this.tuples.add(tuple, 0);
     this.codes.set(value, code);
-    this.weight += 64 + 2 * text.length;
+    this.textBytes += 64 + 2 * text.length;
     return code;
   }
 
@@ -95,7 +102,7 @@ export class Atoms {
     const text = units.toString('utf16le', 0, 2 * length);
     const value = type === 'string' ? asName(text) : type === 'number' ? Number(text) : BigInt(text);
     this.values.set(code, value);
-    this.weight += 64 + 2 * length;
+    this.textBytes += 64 + 2 * length;
     return value;
   }
 }

@@ -2,7 +2,7 @@
 // place, so none stands twice in a state. All that it keeps is a cache.
 
 import { LimitReached } from '../../model/errors.js';
-import { ARRAY, Entry, frozen, isEntry, MAP, RECORD, SET, type Part } from '../../model/values/entry.js';
+import { ARRAY, assemble, Entry, freezeAs, isEntry, MAP, RECORD, SET, type Part } from '../../model/values/entry.js';
 import { mix } from '../../model/values/hash.js';
 import { compareParts } from '../../model/values/order.js';
 import type { RecordShape } from '../../model/values/record-shape.js';
@@ -13,6 +13,13 @@ const MOST_RECENT = 1 << 12;
 const MOST_ORDERS = 1 << 14;
 /** Decoding is recursive, and must leave the stack some room. */
 const DEEPEST = 1200;
+
+/** V8 copies a frozen array on its slowest path, except in a spread. This is not enumerable, so it is no part of the data. */
+const QUICK_WITH: PropertyDescriptor = {
+  value(this: unknown[], index: number, item: unknown): unknown[] {
+    return [...this].with(index, item);
+  },
+};
 
 class Place {
   /** By an array's index, or by the place of a record's key. */
@@ -43,7 +50,8 @@ export class Decoded extends Entry {
     readonly items: readonly unknown[],
   ) {
     super(code, 0, kind, parts, shape);
-    this.object = frozen(this, objectOf);
+    const object = assemble(this, objectOf);
+    this.object = freezeAs(this, kind === ARRAY ? Object.defineProperty(object, 'with', QUICK_WITH) : object);
   }
 }
 
@@ -108,12 +116,16 @@ export class Decoder {
     const shape = kind === RECORD ? atoms.shapeOf(words[code + 1]) : undefined;
     const first = code + (shape ? 2 : 1);
     const length = code + 1 + lengthOf(words[code]) - first;
-    const parts = new Array<Part>(length);
-    const items = new Array<unknown>(length);
+    // Pushed, because V8 is slower with an array that has ever had a gap.
+    const parts: Part[] = [];
+    const items: unknown[] = [];
     for (let index = 0; index < length; index++) {
       const part = words[first + index];
-      if (this.isAtom(part)) items[index] = parts[index] = atoms.valueOf(part);
-      else items[index] = (parts[index] = this.recall(part, this.inside(place, kind, first, index))).object;
+      const decoded = this.isAtom(part)
+        ? atoms.valueOf(part)
+        : this.recall(part, this.inside(place, kind, first, index));
+      parts.push(decoded);
+      items.push(objectOf(decoded));
     }
     return new Decoded(tuples, place, code, kind, parts, shape, items);
   }

@@ -5,14 +5,15 @@ import {
   dataProblem,
   hasGetter,
   hasStrayKeys,
-  hidesKeys,
+  itemsOfArray,
+  openKeysOf,
   kindOfData,
   MAX_DEPTH,
   notData,
 } from '../../model/values/data.js';
-import { ARRAY, entryOf, MAP, RECORD, SET, type Part } from '../../model/values/entry.js';
+import { ARRAY, entryOf, GAP, MAP, RECORD, SET, type Part } from '../../model/values/entry.js';
 import { checkLength } from '../../model/values/hash.js';
-import type { PlainRecord } from '../../model/values/record-shape.js';
+import type { PlainRecord, RecordShape } from '../../model/values/record-shape.js';
 import { withRoom } from '../tables.js';
 import { BOX, FALSE, NO_ITEM, NULL, TRUE, UNDEFINED, type Atoms } from './atoms.js';
 import { Decoded, type Decoder } from './decoder.js';
@@ -58,6 +59,7 @@ export class Encoder {
     if (typeof value === 'boolean') return value ? TRUE : FALSE;
     if (typeof value === 'string' || typeof value === 'bigint') return this.atoms.codeOfText(value);
     if (value === undefined) return UNDEFINED;
+    if (value === GAP) return NO_ITEM;
     throw NOT_DATA;
   }
 
@@ -76,26 +78,26 @@ export class Encoder {
   }
 
   private array(value: unknown[], guide: Decoded | undefined, start: number, depth: number): number {
-    const { length } = value;
-    checkLength(length);
-    if (hasStrayKeys(value, ARRAY)) throw NOT_DATA;
-    const end = this.makeRoom(start + 1 + length);
-    const items = guide ? guide.items : NO_ITEMS;
+    const items = itemsOfArray(value);
+    if (!items) throw NOT_DATA;
+    const end = this.makeRoom(start + 1 + items.length);
+    const expected = guide ? guide.items : NO_ITEMS;
     // A tuple never changes, so these words stay right even if the tuples move meanwhile.
     const { words } = this.tuples;
     const known = guide ? guide.id + 1 : 0;
-    let isSame = guide !== undefined && length === items.length;
-    for (let index = 0; index < length; index++) {
-      const item = value[index];
-      const isGuided = index < items.length;
+    let isSame = guide !== undefined && items.length === expected.length;
+    for (let index = 0; index < items.length; index++) {
+      const item = items[index];
+      const isGuided = index < expected.length;
       let code: number;
-      if (item === undefined) code = index in value ? UNDEFINED : NO_ITEM;
-      else if (isGuided && item === items[index]) code = words[known + index];
-      else code = this.code(item, isGuided ? guide?.parts[index] : undefined, end, depth);
-      isSame &&= code === words[known + index];
+      if (isGuided && item === expected[index]) code = words[known + index];
+      else {
+        code = this.code(item, isGuided ? guide?.parts[index] : undefined, end, depth);
+        isSame &&= code === words[known + index];
+      }
       this.stack[start + 1 + index] = code;
     }
-    return isSame ? known - 1 : this.finish(ARRAY, start, length);
+    return isSame ? known - 1 : this.finish(ARRAY, start, items.length);
   }
 
   /** The tuple is the code of the shape, and then the values in the shape's order. */
@@ -123,27 +125,23 @@ export class Encoder {
       this.stack[end - 1] = code;
       count++;
     }
-    if (hidesKeys(value, count)) throw NOT_DATA;
-    if (!isAligned || count !== shape?.keys.length) return this.respell(value, start, count);
+    const keys = openKeysOf(value, count);
+    if (!keys) throw NOT_DATA;
+    if (!isAligned || count !== shape?.keys.length) return this.respell(keys, start);
     if (isSame) return known - 2;
     this.stack[start + 1] = words[known - 1];
     return this.finish(RECORD, start, count + 1);
   }
 
   /** Finishes a record whose values stand on the stack in the order in which its keys were written. */
-  private respell(value: PlainRecord, start: number, count: number): number {
-    const { atoms } = this;
-    let spelling = atoms.spellings;
-    for (const key in value) if (hasOwnProperty.call(value, key)) spelling = spelling.followedBy(key);
-    if (!spelling.shape) atoms.weight += 100 * count;
-    const shape = atoms.codeOfShape(spelling.resolve(atoms.spellings));
-    const { places } = spelling;
-    // Only a getter can have added or deleted a key.
-    if (places.length !== count) throw NOT_DATA;
+  private respell(keys: string[], start: number): number {
+    const count = keys.length;
+    const { shape, places } = this.atoms.spellingOf(keys);
+    const shapeCode = this.atoms.codeOfShape(shape as RecordShape);
     const sorted = start + 2 + count;
     this.makeRoom(sorted + 2 + count);
     const { stack } = this;
-    stack[sorted + 1] = shape;
+    stack[sorted + 1] = shapeCode;
     for (let index = 0; index < count; index++) stack[sorted + 2 + index] = stack[start + 2 + places[index]];
     return this.finish(RECORD, sorted, count + 1);
   }
