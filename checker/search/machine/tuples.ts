@@ -8,11 +8,11 @@ import { Exhausted } from '../limits.js';
 
 /** Bare buffers, because a view of 4 GB or more loses its length on the way to another thread. */
 export interface TupleMemory {
-  /** Word 0 is the first unused word. Each tuple is a mark, a header and its parts; its code points at the header. */
+  /** Word 0 is the first unclaimed word. Each tuple is a mark, a header and its parts; its code points at the header. */
   words: ArrayBufferLike;
   /** Open addressing: pairs of a code and its hash. A hash of 0 has yet to be written. */
   table: ArrayBufferLike;
-  /** How many pairs are in use, or a few more. */
+  /** How many pairs have been claimed. */
   count: ArrayBufferLike;
 }
 
@@ -23,6 +23,8 @@ const MOST_WORDS = 2 ** 31 - 2 ** 28;
 const LONGEST_TABLE = 2 ** 30;
 /** A short array grows fourfold, because each move interrupts the helpers. */
 const SHORT = 2 ** 21;
+const LARGEST_CLAIM = 1024;
+const CLAIMED_SHARE = 1 / 512;
 /** The first thread makes room well before a helper runs out of it. */
 const [OWNER_LOAD, HELPER_LOAD] = [0.7, 0.85];
 
@@ -44,6 +46,10 @@ export class Tuples {
   private count: Int32Array;
   private mostTuples: number;
   private isShared = false;
+  /** What this thread has claimed: the words from `free` up to `end`, and so many pairs of the table. */
+  private free = 0;
+  private end = 0;
+  private pairsLeft = 0;
 
   private constructor(
     /** Another object after each move. What is added to the old memory from then on is lost. */
@@ -82,13 +88,16 @@ export class Tuples {
   add(source: Int32Array, start: number): number {
     const size = 1 + lengthOf(source[start]);
     const hash = hashOf(source, start, size);
-    const { table, words } = this;
+    const { table } = this;
     const mask = table.length - 2;
     let fresh = 0;
     for (let at = (hash << 1) & mask; ; at = (at + 2) & mask) {
       if (table[at] === 0) {
         fresh ||= this.write(source, start, size);
-        if (fresh === 0) return this.addAfterMoving(source, start, size);
+        if (fresh === 0) {
+          this.makeRoom(size);
+          return this.add(source, start);
+        }
         if (Atomics.compareExchange(table, at, 0, fresh) === 0) {
           table[at + 1] = hash;
           return fresh;
@@ -98,32 +107,53 @@ export class Tuples {
       if (known !== hash && known !== 0) continue;
       // An atomic read, so that the tuple which another thread wrote before it is seen whole.
       const code = Atomics.load(table, at);
-      let same = 0;
-      while (same < size && words[code + same] === source[start + same]) same++;
-      if (same === size) return code;
+      if (this.holds(code, source, start, size)) return code;
     }
+  }
+
+  private holds(code: number, source: Int32Array, start: number, size: number): boolean {
+    const { words } = this;
+    for (let index = 0; index < size; index++) if (words[code + index] !== source[start + index]) return false;
+    return true;
   }
 
   /** 0 if there is no room. */
   private write(source: Int32Array, start: number, size: number): number {
-    const { words, count } = this;
-    if (count[0] >= this.mostTuples || words[0] + size >= words.length) return 0;
-    const code = Atomics.add(words, 0, size + 1) + 1;
-    if (code + size > words.length || Atomics.add(count, 0, 1) >= this.mostTuples) return 0;
+    if ((this.pairsLeft === 0 || this.free + size >= this.end) && !this.claim(size)) return 0;
+    const { words } = this;
+    const code = this.free + 1;
     for (let index = 0; index < size; index++) words[code + index] = source[start + index];
+    this.free = code + size;
+    this.pairsLeft--;
     return code;
   }
 
-  private addAfterMoving(source: Int32Array, start: number, size: number): number {
+  /** Room is claimed for many tuples at once, so that threads seldom write to the same cache line. */
+  private claim(size: number): boolean {
+    const { words, count, mostTuples } = this;
+    if (this.pairsLeft === 0) {
+      const pairs = Math.min(LARGEST_CLAIM, Math.ceil(mostTuples * CLAIMED_SHARE));
+      if (count[0] + pairs > mostTuples || Atomics.add(count, 0, pairs) + pairs > mostTuples) return false;
+      this.pairsLeft = pairs;
+    }
+    if (this.free + size < this.end) return true;
+    const length = size + Math.min(LARGEST_CLAIM, Math.ceil(words.length * CLAIMED_SHARE));
+    if (words[0] + length > words.length) return false;
+    const start = Atomics.add(words, 0, length);
+    if (start + length > words.length) return false;
+    [this.free, this.end] = [start, start + length];
+    return true;
+  }
+
+  private makeRoom(size: number): void {
     if (!this.reserve) throw new LimitReached('the shared memory is full');
     const { words, table } = this;
-    const needed = words[0] + size + 1;
-    const tableLength = this.count[0] >= this.mostTuples ? longer(table.length) : table.length;
+    const needed = words[0] + size + LARGEST_CLAIM;
+    const tableLength = this.pairsLeft === 0 ? longer(table.length) : table.length;
     // An array that is half full grows along with the table, which saves a move.
     const wordCount = 2 * needed > words.length ? Math.min(longer(Math.max(needed, words.length)), MOST_WORDS) : 0;
     if (needed >= MOST_WORDS || tableLength > LONGEST_TABLE) throw new LimitReached('a table reached its largest size');
     this.move(tableLength, wordCount, wordCount > words.length);
-    return this.add(source, start);
   }
 
   /** The table is copied first, so that each tuple in it is whole when the words are copied. */
@@ -138,7 +168,7 @@ export class Tuples {
       words[0] = used;
       this.words = words;
     }
-    [this.table, this.count] = [table, count];
+    [this.table, this.count, this.pairsLeft] = [table, count, 0];
     this.mostTuples = Math.floor((tableLength / 2) * OWNER_LOAD);
     this.memory = { words: this.words.buffer, table: table.buffer, count: count.buffer };
   }
