@@ -3,7 +3,7 @@
 
 import { Semantics, type State } from '../../replay/semantics.js';
 import { impure, repeat } from '../../model/repetition.js';
-import type { Group, Lens, Operation, Probe, Reader, Step } from '../../model/system.js';
+import type { Lens, Operation, Probe, Reader, Step } from '../../model/system.js';
 import { isFault } from './step-kinds.js';
 
 /** The enabled steps of one group. */
