@@ -165,7 +165,9 @@ export class ProtocolMail implements Mail {
     }
     const run = new HandlerRun(layout, blind, node, this.stray, record);
     try {
-      (on as Handlers)[message.type](new NodeContext(run), shown, from);
+      const result: unknown = (on as Handlers)[message.type](new NodeContext(run), shown, from);
+      // It may be a next state or a promise, which the real delivery refuses.
+      if (typeof result === 'object' && result !== null) return 'acts';
     } finally {
       run.isOver = true;
     }
