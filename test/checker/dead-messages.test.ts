@@ -4,7 +4,10 @@
 import test from 'ava';
 import { checkWith } from '../../checker/check.js';
 import { assertion, atEnd, cost, defineProtocol, invariant, sometimes, terminates } from '../../checker/index.js';
+import { resolveSetup } from '../../checker/model/setup.js';
 import { replay } from '../../checker/replay/replay.js';
+import { Limits } from '../../checker/search/limits.js';
+import { Searcher } from '../../checker/search/searcher.js';
 
 const EAGER = { method: { isEager: true, nearestWithin: 0 } };
 const wrong = (node) => node.assert('fine', false, 'LATE was acted on');
@@ -111,6 +114,11 @@ const ALIVE = {
     receiver: ignoring,
     properties: { fine: invariant((world) => !(world.node('R').disk.gone && lateIsIn(world))) },
   },
+  'to an invariant that first looks at the link when it is false': {
+    sender: { on: { READY: (node) => (node.send('R', { type: 'LATE', n: 1 }), void (node.state = 1)) } },
+    receiver: ignoring,
+    properties: { fine: invariant((world) => world.node('S').state === 0 || lateIsIn(world)) },
+  },
   'to a property of the end, behind a partition': {
     faults: { partitions: 1 },
     partitions: { heals: false },
@@ -153,6 +161,26 @@ test('a node that sends dead messages for ever does not terminate', async (t) =>
     properties: { ends: terminates() },
   });
   t.not((await checkWith(model, {}, EAGER)).verdict, 'holds');
+});
+
+test("one thread's claim is checked on another thread's edges", async (t) => {
+  const next = (node) => void (node.state = node.operation(0));
+  const model = protocol({
+    receiver: {
+      actions: { next: { when: (node) => node.disk.gone && node.state === 0, run: next } },
+      on: { LATE: (node) => void (node.state === 2 && (node.state = 3)) },
+    },
+    workload: { nodes: ['R'], size: 1, operations: { one: [1], two: [2] } },
+  });
+  const droppingAfter = async (program) => {
+    const searcher = new Searcher(resolveSetup(model, {}), { reduction: true, isEager: true });
+    await searcher.search({ placement: {}, program }, new Limits({}));
+    return searcher.current.dropping;
+  };
+  const lessonsOf = async (program) => structuredClone((await droppingAfter(program)).lessons(true));
+  t.true((await droppingAfter('one')).learn(await lessonsOf('one')));
+  t.false((await droppingAfter('one')).learn(await lessonsOf('two')));
+  t.false((await droppingAfter('two')).learn(await lessonsOf('one')));
 });
 
 function quorum({ replicas, order = 'unordered', isPlanted = false }) {

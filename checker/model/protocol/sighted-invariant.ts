@@ -57,7 +57,8 @@ export function sightedProbe(
     evaluate(reader) {
       const reads = new Reads(layout, reader, sight);
       const judgement = reads.judge(judge);
-      if (judgement.verdict === 'holds' && reads.isWider) throw new SightGrew(reads.sight);
+      // A violation needs no wider sight, unless it may be due to a dead message that has been dropped.
+      if (judgement.verdict === 'holds' ? reads.isWider : reads.hasNewLink) throw new SightGrew(reads.sight);
       return judgement;
     },
   };
@@ -77,6 +78,11 @@ class Reads implements Reader {
 
   get isWider(): boolean {
     return this.sight !== this.known;
+  }
+
+  get hasNewLink(): boolean {
+    const added = this.sight.slots.slice(this.known.slots.length);
+    return this.layout.nodes.some(({ inbound }) => inbound.some(({ slot }) => added.includes(slot)));
   }
 
   judge(judge: (world: World) => Judgement): Judgement {
