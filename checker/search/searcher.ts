@@ -15,6 +15,7 @@ import type { DepthFirst } from './depth-first.js';
 import { Engines, initialStates, type Method } from './engines.js';
 import { heapShare } from './heap.js';
 import { CutOff, Exhausted, MILLISECONDS_BETWEEN_PAUSES, type Limits } from './limits.js';
+import { helpWithGoals } from './liveness/goals.js';
 import { MachineSearch } from './machine/machine-search.js';
 import { helpWithMachine } from './machine/help.js';
 import { outcomeOf, type Outcome } from './outcome.js';
@@ -119,7 +120,8 @@ export class Searcher {
     } else if ('log' in invitation) {
       const engine = new Engines(this.setup, this.method, emptyCoverage()).build(invitation.scenario, 'plain');
       await this.drive(helpWithGraph(this.setup.model, engine, invitation, this.method.slice), limits);
-    } else return this.passes.help(invitation, limits);
+    } else if ('goals' in invitation) helpWithGoals(invitation, limits);
+    else return this.passes.help(invitation, limits);
     return { ...noHelp(), holds: true };
   }
 

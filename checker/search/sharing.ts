@@ -7,6 +7,7 @@ import type { GraphInvitation } from './breadth/help.js';
 import { mergeCoverage, type Coverage } from './coverage.js';
 import type { DepthFirst } from './depth-first.js';
 import type { Limits } from './limits.js';
+import type { GoalsInvitation } from './liveness/goals.js';
 import type { MachineInvitation } from './machine/help.js';
 import { abandon, allocate, SharingFailed, type SharedMemory } from './store/shared-memory.js';
 import { SharedNumbering } from './store/shared-numbering.js';
@@ -14,7 +15,7 @@ import { SharedStore } from './store/shared-store.js';
 import type { Engine } from './engines.js';
 import type { Lessons } from './reduction/dead/lessons.js';
 
-export type Invitation = ProtocolInvitation | MachineInvitation | GraphInvitation;
+export type Invitation = ProtocolInvitation | MachineInvitation | GraphInvitation | GoalsInvitation;
 
 export interface ProtocolInvitation {
   scenario: Scenario;

@@ -15,6 +15,13 @@ export function withRoom(array: Int32Array, length: number): Int32Array {
   return larger;
 }
 
+/** The first `length` items, in memory that can be sent to another thread. */
+export function sharedCopy(array: Int32Array, length: number): Int32Array {
+  const copy = new Int32Array(new SharedArrayBuffer(4 * length));
+  copy.set(array.subarray(0, length));
+  return copy;
+}
+
 export class IntList {
   items: Int32Array = new Int32Array(64);
   length = 0;

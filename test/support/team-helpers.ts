@@ -24,7 +24,7 @@ export async function checkWithHelpers(model, twin, seed, options = {}) {
     threads: 3,
     isWorthInviting: () => true,
     invite(invitation) {
-      if (!('team' in invitation)) return [];
+      if (!('team' in invitation || 'goals' in invitation)) return [];
       const helps = invited.has(invitation) ? [] : [1, 2].map((turn) => help(invitation, turn));
       invited.add(invitation);
       running.push(...helps);
@@ -44,5 +44,5 @@ export async function checkWithHelpers(model, twin, seed, options = {}) {
     { ...options, maxMemory: 2000 },
     { helpers: () => helpers, method: { slice: 1 + (seed % 4) } },
   );
-  return { result, invitations: invited.size };
+  return { result, invitations: [...invited].filter((invitation) => 'team' in invitation).length };
 }

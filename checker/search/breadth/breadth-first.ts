@@ -82,8 +82,9 @@ export class BreadthFirst {
         limits.enforce();
         if (this.support) this.invite(this.support);
       }
+      const helpers = this.shared && this.support?.helpers;
       this.dismissHelpers();
-      return this.judgeLiveness();
+      return yield* this.judgeLiveness(helpers);
     } catch (thrown) {
       return outcomeOf(thrown, () => this.pathTo(this.next));
     }
@@ -187,7 +188,7 @@ export class BreadthFirst {
     this.next++;
   }
 
-  private judgeLiveness(): Outcome {
+  private *judgeLiveness(helpers: IdleHelpers | undefined): Generator<void, Outcome> {
     const { graph, initialCount } = this;
     const { tests, answers } = this.expander;
     if (!graph) return { status: 'holds' };
@@ -195,6 +196,7 @@ export class BreadthFirst {
     // Every run is then finite, and each meets every goal where it ends.
     if (!this.endsShortOfGoal && !graph.hasCycle()) return { status: 'holds' };
     const explored: Explored = {
+      goals: tests.goals,
       graph,
       fairness: this.cache.fairness,
       initialCount,
@@ -207,7 +209,7 @@ export class BreadthFirst {
       stateOf: (number) => this.stateOf(number),
       pathTo: (number) => this.pathTo(number),
     };
-    return judgeGoals(tests.goals, explored, this.limits);
+    return yield* judgeGoals(explored, this.limits, helpers);
   }
 
   private load(number: number): Int32Array {

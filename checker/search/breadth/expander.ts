@@ -2,7 +2,7 @@
 
 import { EDIT_COUNT, FAILS, FAIRNESS, STEP_COUNT, STEP_HEADER, type StepCache } from '../cache/step-cache.js';
 import { Enabled } from '../enabled.js';
-import { Answers } from '../liveness/goals.js';
+import { Answers } from '../liveness/answers.js';
 import { ProtocolTests } from '../liveness/protocol-tests.js';
 import type { StateChecks } from '../state-checks.js';
 import { copyKey } from '../store/packing.js';

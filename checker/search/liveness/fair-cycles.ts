@@ -3,7 +3,6 @@
 // step does.
 
 import type { FairnessClass } from '../../model/system.js';
-import type { Limits } from '../limits.js';
 import { IntList } from '../tables.js';
 import { Components, type ComponentVisitor, type Graph } from './graph.js';
 
@@ -20,7 +19,7 @@ export interface Lasso extends Walk {
 
 /** What the search for a lasso needs beside the graph. */
 const BYTES_PER_STATE = 48;
-const STATES_BETWEEN_CHECKS = 64;
+export const STATES_BETWEEN_CHECKS = 256;
 
 export class FairCycles {
   /** The numbers of the classes of each label. */
@@ -29,14 +28,13 @@ export class FairCycles {
   /** By state: the last component that it was seen in. */
   private readonly homes: Int32Array;
   private home = 0;
-  private work = 0;
 
   constructor(
     private readonly graph: Graph,
     fairness: FairnessClass[][],
-    private readonly limits: Limits,
+    reserve: (bytes: number) => void,
   ) {
-    limits.reserve(graph.size * BYTES_PER_STATE);
+    reserve(graph.size * BYTES_PER_STATE);
     this.homes = new Int32Array(graph.size);
     const numbers = new Map<string, number>();
     this.classes = fairness.map((classes) =>
@@ -47,7 +45,16 @@ export class FairCycles {
     );
   }
 
-  find(isTrigger: (state: number) => boolean, isGoal: (state: number) => boolean): Lasso | undefined {
+  /** `mayGoOn` is called now and then, and may throw. */
+  find(
+    isTrigger: (state: number) => boolean,
+    isGoal: (state: number) => boolean,
+    mayGoOn: () => void,
+  ): Lasso | undefined {
+    let work = 0;
+    const onState = (): void => {
+      if (++work % STATES_BETWEEN_CHECKS === 0) mayGoOn();
+    };
     const { size } = this.graph;
     const [starts, targets] = [this.graph.starts.items, this.graph.targets.items];
     // Breadth first from the triggers, so that the nearest fair component gives a short stem.
@@ -58,7 +65,7 @@ export class FairCycles {
     const seen = new Uint8Array(size);
     const reach = (state: number, from: number, edge: number): void => {
       seen[state] = 1;
-      this.keepLimits();
+      onState();
       if (isGoal(state)) return;
       distance[state] = from < 0 ? 0 : distance[from] + 1;
       parent[state] = from;
@@ -66,7 +73,7 @@ export class FairCycles {
       reached.push(state);
     };
     for (let state = 0; state < size; state++) {
-      this.keepLimits();
+      onState();
       if (isTrigger(state)) reach(state, -1, -1);
     }
     for (let next = 0; next < reached.length; next++) {
@@ -77,7 +84,7 @@ export class FairCycles {
 
     let best: { entry: number; component: Int32Array } | undefined;
     const nearer = (one: number, other: number): number => distance[one] - distance[other] || one - other;
-    this.forEachFairComponent(reached.items.subarray(0, reached.length), (states, start, end) => {
+    this.forEachFairComponent(reached.items.subarray(0, reached.length), onState, (states, start, end) => {
       let entry = states[start];
       for (let at = start + 1; at < end; at++) if (nearer(states[at], entry) < 0) entry = states[at];
       if (!best || nearer(entry, best.entry) < 0) best = { entry, component: states.slice(start, end) };
@@ -93,10 +100,6 @@ export class FairCycles {
       labels: [...stem.slice(1).map((state) => this.graph.labels.items[via[state]]), ...cycle.labels],
       loop: stem.length - 1,
     };
-  }
-
-  private keepLimits(): void {
-    if (++this.work % STATES_BETWEEN_CHECKS === 0) this.limits.enforce();
   }
 
   /** Makes these the states whose home is `home`. */
@@ -147,12 +150,11 @@ export class FairCycles {
     return enabled.filter((kind) => !taken.has(kind) && (this.strong[kind] || counts[kind] === states.length));
   }
 
-  private forEachFairComponent(states: Int32Array, visit: ComponentVisitor): void {
+  private forEachFairComponent(states: Int32Array, onState: () => void, visit: ComponentVisitor): void {
     const components = new Components(this.graph);
     const pending = [states];
     const hasClass = (classes: number[]): boolean => classes.length > 0;
     const judge: ComponentVisitor = (all, start, end) => {
-      this.keepLimits();
       // Most components are one state, where a run can only stand still.
       if (end === start + 1) return this.enables(all[start], hasClass) ? undefined : visit(all, start, end);
       // In the order of their numbers, their edges are read from one end of the memory to the other.
@@ -165,7 +167,7 @@ export class FairCycles {
       const rest = component.filter((state) => !this.enables(state, isNeglected));
       if (rest.length > 0) pending.push(rest);
     };
-    for (let part = pending.pop(); part; part = pending.pop()) components.forEach(part, judge);
+    for (let part = pending.pop(); part; part = pending.pop()) components.forEach(part, judge, onState);
   }
 
   /** Adds a detour for one neglected class after another, until the cycle is fair. */

@@ -1,6 +1,11 @@
 // The explored graph, kept only when a liveness check needs it.
 
-import { IntList } from '../tables.js';
+import { IntList, sharedCopy } from '../tables.js';
+
+/** Bare buffers, because a view of 4 GB or more loses its length on the way to another thread. */
+export type GraphMemory = Record<(typeof LISTS)[number], ArrayBufferLike>;
+
+const LISTS = ['starts', 'targets', 'labels'] as const;
 
 export class Graph {
   /** The edges of state i are those from `starts[i]` up to `starts[i + 1]`. */
@@ -8,6 +13,26 @@ export class Graph {
   readonly targets = new IntList();
   /** Each edge's fairness label. */
   readonly labels = new IntList();
+
+  static join(memory: GraphMemory): Graph {
+    const graph = new Graph();
+    for (const name of LISTS) {
+      graph[name].items = new Int32Array(memory[name]);
+      graph[name].length = graph[name].items.length;
+    }
+    return graph;
+  }
+
+  /** Moves the finished graph to where other threads can read it. */
+  share(reserve: (bytes: number) => void): GraphMemory {
+    const [starts, targets, labels] = LISTS.map((name) => {
+      const list = this[name];
+      reserve(4 * list.length);
+      list.items = sharedCopy(list.items, list.length);
+      return list.items.buffer;
+    });
+    return { starts, targets, labels };
+  }
 
   get size(): number {
     return this.starts.length - 1;
@@ -58,11 +83,12 @@ export class Components {
   }
 
   /** `order` is 0 for a state still to visit, and -1 for one that is outside the subgraph or already placed. */
-  forEach(states: Int32Array, visit: ComponentVisitor): void {
+  forEach(states: Int32Array, visit: ComponentVisitor, onState: () => void): void {
     const { order, low, nextEdge, open, path } = this;
     const [starts, targets] = [this.graph.starts.items, this.graph.targets.items];
     let [count, opened, depth] = [0, 0, 0];
     const enter = (state: number): void => {
+      onState();
       order[state] = low[state] = ++count;
       nextEdge[state] = starts[state];
       open[opened++] = path[depth++] = state;

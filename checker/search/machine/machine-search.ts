@@ -67,8 +67,9 @@ export class MachineSearch {
     let outcome: Outcome | undefined;
     try {
       outcome = yield* this.explore(statesBefore);
+      const helpers = this.shared && this.helpers;
       this.dismissHelpers();
-      outcome ??= this.judgeLiveness();
+      outcome ??= yield* this.judgeLiveness(helpers);
       yield* this.repeatPostponed();
       return outcome;
     } catch (thrown) {
@@ -197,11 +198,12 @@ export class MachineSearch {
     return label;
   }
 
-  private judgeLiveness(): Outcome {
+  private *judgeLiveness(helpers: IdleHelpers | undefined): Generator<void, Outcome> {
     const { graph, fairness, initialCount, expander } = this;
     if (!graph) return { status: 'holds' };
     graph.starts.push(graph.targets.length);
     const explored: Explored = {
+      goals: expander.goals,
       graph,
       fairness,
       initialCount,
@@ -214,7 +216,7 @@ export class MachineSearch {
       stateOf: (number) => this.stateOf(number),
       pathTo: (number) => this.pathTo(number),
     };
-    return judgeGoals(expander.goals, explored, this.limits);
+    return yield* judgeGoals(explored, this.limits, helpers);
   }
 
   /** As the plain semantics has it. */
