@@ -15,12 +15,13 @@ const LARGEST_YOUNG_SHARE = 1 / 8;
 /** A collection must bring the heap this far below the mark, or the search would do little but collect. */
 const HEADROOM = 0.1;
 
+let machine: number | undefined;
 let capacity: number | undefined;
 let collect: (() => void) | undefined;
 
 /** The memory of the machine, or of the container. */
 export function machineBytes(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return (machine ??= Math.min(totalmem(), process.constrainedMemory() || Infinity));
 }
 
 /** The size of the old generation, from the limit of the whole heap and the flags that Node was started with. */

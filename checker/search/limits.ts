@@ -44,11 +44,13 @@ export function unlessExhausted(thrown: unknown): Exhausted {
   throw thrown;
 }
 
+let lastMeasured = 0;
+
 export class Limits {
   readonly maxStates: number;
   private readonly deadline: number;
   readonly maxBytes: number;
-  private measured = 0;
+  private measured: number;
 
   constructor(
     readonly options: LimitOptions,
@@ -57,6 +59,8 @@ export class Limits {
     this.maxStates = options.maxStates ?? Infinity;
     this.deadline = started + (options.maxSeconds ?? Infinity) * 1000;
     this.maxBytes = (options.maxMemory ?? defaultMaxMemory()) * MEGABYTE;
+    // Half of the machine does not fill up between two checks, but a limit that was asked for may be passed already.
+    this.measured = options.maxMemory === undefined ? lastMeasured : 0;
   }
 
   /** The same deadline and memory, with a bound on states that is no looser than this one. */
@@ -82,7 +86,7 @@ export class Limits {
     if (now - this.measured < MILLISECONDS_BETWEEN_MEASUREMENTS) return;
     if (isHeapPast(USABLE_HEAP)) throw new Exhausted(HEAP_LIMIT);
     this.requireMemory(0);
-    this.measured = Date.now();
+    lastMeasured = this.measured = Date.now();
   }
 
   enforceStates(states: number): void {
