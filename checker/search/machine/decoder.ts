@@ -11,6 +11,7 @@ import { kindOf, lengthOf, type Tuples } from './tuples.js';
 
 const MOST_RECENT = 1 << 12;
 const MOST_ORDERS = 1 << 14;
+const [BYTES_PER_PART, BYTES_PER_PLACE] = [24, 500];
 /** Decoding is recursive, and must leave the stack some room. */
 const DEEPEST = 1200;
 
@@ -60,7 +61,7 @@ export function objectOf(part: Part): unknown {
 }
 
 export class Decoder {
-  /** Roughly the bytes that its places keep on the heap. */
+  /** Roughly the bytes that it may keep on the heap. */
   weight = 0;
   private places = 0;
   private readonly root = this.newPlace(0);
@@ -116,6 +117,7 @@ export class Decoder {
     const shape = kind === RECORD ? atoms.shapeOf(words[code + 1]) : undefined;
     const first = code + (shape ? 2 : 1);
     const length = code + 1 + lengthOf(words[code]) - first;
+    this.weight += BYTES_PER_PART * length;
     // Pushed, because V8 is slower with an array that has ever had a gap.
     const parts: Part[] = [];
     const items: unknown[] = [];
@@ -140,7 +142,7 @@ export class Decoder {
 
   private newPlace(depth: number): Place {
     if (depth > DEEPEST) throw new LimitReached(`a state grew more than ${DEEPEST} levels deep`);
-    this.weight += 500;
+    this.weight += BYTES_PER_PLACE;
     return new Place(this.places++, depth);
   }
 }
