@@ -1,7 +1,7 @@
 // A machine of arrays and records: workers lease jobs from a queue, and may crash with one in hand. A lease that has
 // lost its worker expires, and the job is queued again. A job's effect is fenced by the number of its attempt.
 
-const [WORKERS, JOBS, CRASHES] = [3, 5, 2];
+const [WORKERS, JOBS, CRASHES] = [4, 4, 3];
 const range = (count) => [...Array(count).keys()];
 const IDLE = { phase: 'idle', job: -1, attempt: 0 };
 
