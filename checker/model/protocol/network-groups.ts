@@ -107,7 +107,8 @@ class Arrivals {
       id,
       fairness: 'weak',
       source: handler,
-      job: link,
+      // The group of a FIFO link reads hardly more than its one handler does.
+      job: link.order === 'fifo' ? undefined : link,
       argument: message,
       crashesAtOnce,
       prepare(transition) {

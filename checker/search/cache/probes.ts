@@ -11,7 +11,8 @@ const MOST_ANSWERS = 30_000;
 /** A probe on trial may store so many answers, and one more for each time that a stored one has served. */
 const STARTING_CREDIT = 500;
 
-/** `summarise` turns a result into a non-negative integer, which is 0 where it holds. `slotsRead` collects what it depends on. */
+/** `summarise` turns a result into a non-negative integer, which for a probe with a key is 0 where it holds.
+ * `slotsRead` collects what it depends on. */
 export function compileProbe<Result>(
   { slots, trees, memo }: StepCache,
   probe: Probe<Result>,
