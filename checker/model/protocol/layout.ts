@@ -90,6 +90,8 @@ export class Layout {
   /** What the history keeps, if not everything. */
   readonly summary: Summary | undefined;
   readonly realTime: boolean;
+  /** Whether it has an `eventually` or a `leadsTo`, checked or not: a trace must replay whatever is checked. */
+  readonly hasGoal: boolean;
   readonly hasNetworkFaults: boolean;
   readonly programs: Programs;
   /** Whether a crash inside a broadcast may leave any of the interchangeable receivers with the message. */
@@ -132,6 +134,7 @@ export class Layout {
     this.keepsHistory = protocol.history === true || historic.length > 0;
     this.summary =
       liberties.summarises && !protocol.history ? summaryFor(historic, protocol.rollsBack === true) : undefined;
+    this.hasGoal = Object.values(this.properties).some((property) => property?.kind === 'leads-to');
     this.realTime = historic.some(({ realTime }) => realTime);
     this.hasNetworkFaults = faults.losses + faults.duplicates + faults.corruptions + faults.partitions > 0;
     this.nodes = this.ids.map((id, index) => this.placeNode(id, index));

@@ -185,9 +185,10 @@ export class RuleSteps {
     const points: number[] = [];
     if (node.crashes.points === 'steps' || node.crashUnits.length === 0 || this.layout.faults.crashes === 0)
       return points;
-    // A crash after the last effect is a crash after the step, unless a guard tells the two apart.
+    // A crash after the last effect is a crash after the step, unless a guard or a goal sees the state in between.
     const isGuarded = node.crashUnits.some((unit) => unit.some((id) => this.layout.node(id).crashes.when));
-    for (let count = crashesAtOnce ? 0 : 1; count < effects + Number(isGuarded); count++) points.push(count);
+    const end = isGuarded || this.layout.hasGoal ? effects + 1 : effects;
+    for (let count = crashesAtOnce ? 0 : 1; count < end; count++) points.push(count);
     return points;
   }
 

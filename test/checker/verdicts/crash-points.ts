@@ -1,7 +1,8 @@
 // Each log is what one way of cutting the step leaves on the disk.
 
 import test from 'ava';
-import { endings, logOf, note, once } from '../small-protocols.js';
+import { check, eventually, leadsTo } from '../../../checker/index.js';
+import { endings, logOf, note, once, protocol } from '../small-protocols.js';
 
 const notes = (text) => (node) =>
   [...text].forEach((letter) => (letter === '!' ? node.recovered() : note(node, letter)));
@@ -82,3 +83,16 @@ for (const [name, definition, crashes, logs] of [
   ],
 ])
   test(`a crash is tried ${name}`, async (t) => t.deepEqual(await endings(definition, { crashes }, logOf('A')), logs));
+
+const isBusy = (world) => world.node('A').state.busy;
+
+for (const [name, property] of Object.entries({
+  eventually: eventually(isBusy),
+  leadsTo: leadsTo((world) => logOf('A')(world) === '', isBusy),
+}))
+  test(`a crash after the last effect keeps the step from meeting the goal of ${name}`, async (t) => {
+    const work = (node) => [note(node, 'a'), (node.state.busy = true)];
+    const model = protocol({ ...alone({ actions: once(work) }), properties: { works: property } }, { crashes: 1 });
+    const { counterexample } = await check(model);
+    t.is(counterexample.steps[0].action, 'A: go, and crashes after 1 of 1 effects');
+  });
