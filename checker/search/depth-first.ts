@@ -79,6 +79,8 @@ export class DepthFirst {
   private maxDepth = MAX_DEPTH.acyclic;
   private shuffle: number;
   private readonly slice: number;
+  private movesLeft: number;
+  private reviewedVisits = 0;
   private readonly milliseconds: number;
 
   constructor(
@@ -94,7 +96,7 @@ export class DepthFirst {
     this.dropping = dropping;
     this.until = until;
     this.shuffle = shuffle;
-    this.slice = slice ?? (dropping?.isEager ? 1 : SLICE);
+    this.movesLeft = this.slice = slice ?? (dropping?.isEager ? 1 : SLICE);
     this.milliseconds = slice === undefined ? MILLISECONDS_BETWEEN_PAUSES : 0;
     this.reduced = symmetry !== undefined;
     this.store = new StateStore(limits.reserve);
@@ -126,15 +128,13 @@ export class DepthFirst {
       limits.enforce();
       this.hasDropped = dropping?.isOn ?? false;
       for (let pause = performance.now() + this.milliseconds; trail.top > 0;) {
-        const { visited } = this;
-        const outcome = this.takeSlice(
-          Math.min(this.slice, limits.maxStates - statesBefore - this.store.size + 1),
-          pause,
-        );
+        const outcome = this.takeSlice(limits.maxStates - statesBefore - this.store.size + 1, pause);
         if (outcome) return outcome;
-        if (this.until?.()) return { status: 'holds' };
-        if (dropping && !(trail.top === 0 ? dropping.verify() : dropping.review(this.visited - visited))) return AGAIN;
-        this.hasDropped ||= dropping?.isOn ?? false;
+        if (trail.top === 0 && dropping?.verify() === false) return AGAIN;
+        if (trail.top > 0 && this.movesLeft === 0) {
+          if (this.until?.()) return { status: 'holds' };
+          if (!this.review()) return AGAIN;
+        }
         limits.enforceStates(statesBefore + this.store.size);
         if (trail.top === 0 || performance.now() < pause) continue;
         yield;
@@ -145,6 +145,16 @@ export class DepthFirst {
     } catch (thrown) {
       return outcomeOf(thrown, () => this.path());
     }
+  }
+
+  /** It comes after a fixed number of moves, however the clock cuts them up, so that a search always does the same. */
+  private review(): boolean {
+    const { dropping, visited, reviewedVisits } = this;
+    this.movesLeft = this.slice;
+    this.reviewedVisits = visited;
+    if (dropping?.review(visited - reviewedVisits) === false) return false;
+    this.hasDropped ||= dropping?.isOn ?? false;
+    return true;
   }
 
   private takeSlice(moves: number, pause: number): DepthFirstOutcome | undefined {
@@ -163,7 +173,8 @@ export class DepthFirst {
   private advance(moves: number, pause: number): DepthFirstOutcome | undefined {
     const { trail, cache } = this;
     const { packing } = cache.slots;
-    for (let left = moves; left > 0 && trail.top > 0; left--) {
+    for (const end = Math.max(0, this.movesLeft - moves); this.movesLeft > end && trail.top > 0;) {
+      this.movesLeft--;
       if (this.unlisted) {
         const { misses } = cache;
         const outcome = this.expand();
