@@ -1,4 +1,5 @@
 import test from 'ava';
+import { check } from '../../checker/index.js';
 import model from '../../models/lazy-release/lrc-lightweight-log/model.js';
 import { play } from '../support/play.js';
 
@@ -81,4 +82,15 @@ test('§4.5.2 ends a recovery before a write whose lock was passed on, also with
   };
   t.deepEqual(readsAfterRecovery(false), [1]);
   t.deepEqual(readsAfterRecovery(true), [2]);
+});
+
+test('a second crash just as the replay ends does not make the pending acquire a local one', async (t) => {
+  const params = { managers: 'spread', programs: 'r y | inc x y' };
+  const result = await check(model, {
+    variant: 'repaired',
+    params,
+    faults: { crashes: 2 },
+    properties: ['release-consistency'],
+  });
+  t.is(result.verdict, 'holds');
 });

@@ -191,8 +191,11 @@ export class Replay extends Recovery<Lightweight, Logging> {
       this.preparePages(node, intervals);
       this.rules.incorporate(node, intervals);
     } else if (this.rules.durableLocks && wasPending(node, lock)) {
-      this.goLive(node);
-      return this.acquireAfresh(node, () => this.rules.acquire(node, lock));
+      // The ideal lock service swaps the old request for the new. With neither, a second replay would take it for local.
+      return node.atomically(() => {
+        this.goLive(node);
+        this.acquireAfresh(node, () => this.rules.acquire(node, lock));
+      });
     }
     this.rules.enter(node, lock);
     this.finishIfOver(node);
