@@ -33,3 +33,10 @@ for (const [name, verdict, takeOver] of [
         t.is((await check(leaders(takeOver, more), { reduction })).verdict, verdict);
   });
 }
+
+test('a link that overflows is reported, even if a kill in the same step empties it', async (t) => {
+  const flood = (node) => [node.send('B', { type: 'M' }), node.send('B', { type: 'M' }), node.kill('B')];
+  const nodes = { A: { state: 0, actions: { flood: { limit: 1, run: flood } } }, B: { state: 0, on: { M() {} } } };
+  const build = () => ({ nodes, links: { capacity: 1 }, crashes: { recovery: 'instant', points: 'steps' } });
+  t.regex((await check({ name: 'flood', build }, { reduction: false })).reason, /beyond its capacity/);
+});

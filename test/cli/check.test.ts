@@ -67,12 +67,15 @@ test('a model that ends the process does not pass', async (t) => {
 
 test('an endless state space is incomplete at each limit, and never aborts', async (t) => {
   const growing = ENDLESS.replace('n + 1', '[...n, n.length]').replace('[0]', '[[]]');
-  const box = sandbox(t, { 'm.mjs': ENDLESS, 'growing.mjs': growing });
+  // A machine's states are not on the heap, but a protocol's values are.
+  const role = `{ state: [], actions: { grow: { run: (node) => void node.state.push(node.state.length) } } }`;
+  const hoarding = `export default { name: 'hoarding', build: () => ({ nodes: { A: ${role} } }) };`;
+  const box = sandbox(t, { 'm.mjs': ENDLESS, 'growing.mjs': growing, 'hoarding.mjs': hoarding });
   for (const [args, reason, env] of [
     ['m.mjs --max-states 100', /limit of 100 states/],
     ['m.mjs --max-seconds 0.1', /limit of 0\.1 seconds/],
     ['growing.mjs --max-memory 120', /memory limit of 120 MB/],
-    ['growing.mjs', /limit of Node's heap/, { NODE_OPTIONS: '--max-old-space-size=256' }],
+    ['hoarding.mjs', /limit of Node's heap/, { NODE_OPTIONS: '--max-old-space-size=256' }],
   ]) {
     const { code, json } = await box.run(`check ${args} --json`, { env });
     t.deepEqual([code, json.verdict], [3, 'incomplete'], args);

@@ -8,10 +8,10 @@ import { isMainThread } from 'node:worker_threads';
 import { writeSync } from 'node:fs';
 let ends = 0;
 const role = { state: 0, actions: { count: { optional: true, when: ({ state }) => state < 39, run: (node) => void node.state++ } } };
-const holds = () => {
+const holds = (world) => {
   if (isMainThread && ++ends % 40 === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
   if (!isMainThread && ++ends === 500) { writeSync(2, 'helper at work'); ${inHelper} }
-  return true;
+  return world.nodes.length === 3;
 };
 export default { name: 'cube', build: () => ({ nodes: { A: role, B: role, C: role }, properties: { any: { kind: 'at-end', holds } } }) };
 `;

@@ -35,6 +35,9 @@ export const TAKE: Operation = {
 /** What is pushed before it is lost, as is what is pushed after. So it commutes with a push, like a take. */
 export const CLOSE: Operation = { access: 'take', apply: () => null };
 
+/** An operation, and no plain write, so that the step's earlier pushes still count against the link's capacity. */
+export const REOPEN: Operation = { access: 'write', apply: () => [] };
+
 export const KEEP_NOTICES: Operation = {
   access: 'write',
   apply: (contents: Contents) => contents?.filter(isNotice) ?? null,

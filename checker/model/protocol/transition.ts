@@ -10,7 +10,7 @@ import type { Edit, Lens, Memo, Operation, Reader } from '../system.js';
 import { afterCrash, afterSync, afterWrite, type Remains } from './disk.js';
 import type { Effect } from './effect.js';
 import { ADD, type Layout, type NodeLayout, type NodeRecord } from './layout.js';
-import { CLOSE, isNotice, KEEP_NOTICES, NOTICE, type Contents, type Link, type Notice } from './links.js';
+import { CLOSE, isNotice, KEEP_NOTICES, NOTICE, REOPEN, type Contents, type Link, type Notice } from './links.js';
 import { Recording } from './recording.js';
 
 const LOCK_TURNS: Lens = { access: 'whole', view: lockTurnsOf };
@@ -158,7 +158,7 @@ export class Transition implements Reader {
     this.edit(node.upSlot, true);
     this.observe(node, { kind: 'restart' });
     this.events.push({ kind: 'restart', node: node.identity.id });
-    for (const link of this.closable(node)) this.edit(link.slot, this.layout.slots[link.slot].blank);
+    for (const link of this.closable(node)) this.edit(link.slot, null, REOPEN);
   }
 
   /** The links that drop everything while the node is down. It hears of no crash from that time. */
