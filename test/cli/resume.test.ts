@@ -61,7 +61,7 @@ test('a model that reads what no hash covers is refused, and a folder that canno
   const box = sandbox(t, { ...FILES, 'open.mjs': COUNTERS.replace('STEP;', 'STEP; process.env.HOME;'), taken: '' });
   const open = await box.run('check open.mjs --resume');
   t.is(open.code, 2);
-  t.regex(open.errors, /reads process\.env\.HOME after it has loaded.*\n  in open.mjs:\d+/);
+  t.regex(open.errors, /reads process\.env\.HOME after it has loaded.*\n {2}in open.mjs:\d+/);
   const unwritable = await box.run('check model.mjs --resume taken');
   t.is(unwritable.code, 2);
   t.regex(unwritable.out, /^HOLDS/);
