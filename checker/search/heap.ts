@@ -44,13 +44,21 @@ export function oldGenerationBytes(heapLimit: number, flags: string, threadMegab
 
 /** Garbage counts too. So do young objects, since one collection may move them all to the old generation. */
 export function heapShare(): number {
-  const heap = getHeapStatistics();
-  capacity ??= oldGenerationBytes(
-    heap.heap_size_limit,
-    [process.env.NODE_OPTIONS, ...process.execArgv].join(' '),
-    resourceLimits.maxOldGenerationSizeMb,
-  );
-  return heap.used_heap_size / capacity;
+  return getHeapStatistics().used_heap_size / heapBytes();
+}
+
+/** The size of the heap if the user has set it, or else Infinity. */
+export function askedHeapBytes(): number {
+  return /--max[-_]old[-_]space[-_]size/.test(nodeFlags()) ? heapBytes() : Infinity;
+}
+
+function heapBytes(): number {
+  const { maxOldGenerationSizeMb } = resourceLimits;
+  return (capacity ??= oldGenerationBytes(getHeapStatistics().heap_size_limit, nodeFlags(), maxOldGenerationSizeMb));
+}
+
+function nodeFlags(): string {
+  return [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
 }
 
 /** Whether the heap is past this share, for another reason than garbage. */

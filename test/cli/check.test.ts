@@ -75,7 +75,8 @@ test('an endless state space is incomplete at each limit, and never aborts', asy
     ['m.mjs --max-states 100', /limit of 100 states/],
     ['m.mjs --max-seconds 0.1', /limit of 0\.1 seconds/],
     ['growing.mjs --max-memory 120', /memory limit of 120 MB/],
-    ['hoarding.mjs', /limit of Node's heap/, { NODE_OPTIONS: '--max-old-space-size=256' }],
+    ['growing.mjs', /limit of Node's heap/, { NODE_OPTIONS: '--max-old-space-size=96' }],
+    ['hoarding.mjs', /limit of Node's heap/, { NODE_OPTIONS: '--max-old-space-size=96' }],
   ]) {
     const { code, json } = await box.run(`check ${args} --json`, { env });
     t.deepEqual([code, json.verdict], [3, 'incomplete'], args);

@@ -5,7 +5,8 @@ import { attempt } from '../../model/errors.js';
 import { fairnessOf, type Machine } from '../../model/machine.js';
 import type { FairnessClass, System } from '../../model/system.js';
 import type { Coverage } from '../coverage.js';
-import { MILLISECONDS_BETWEEN_PAUSES, type Limits } from '../limits.js';
+import { askedHeapBytes } from '../heap.js';
+import { Exhausted, HEAP_LIMIT, MILLISECONDS_BETWEEN_PAUSES, type Limits } from '../limits.js';
 import { judgeGoals, type Explored } from '../liveness/goals.js';
 import { Graph } from '../liveness/graph.js';
 import { outcomeOf, type Outcome, type Path } from '../outcome.js';
@@ -91,6 +92,8 @@ export class MachineSearch {
     this.initialCount = queue.length;
     for (;;) {
       limits.enforce();
+      // Whoever caps the heap means to cap the states, though these lie outside it.
+      if (this.tuples.bytes > askedHeapBytes()) throw new Exhausted(HEAP_LIMIT);
       const property = this.advance(limits.maxStates - statesBefore);
       if (property !== undefined) return { status: 'violated', property, path: this.pathTo(this.next) };
       limits.enforceStates(statesBefore + queue.length);

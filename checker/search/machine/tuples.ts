@@ -63,6 +63,11 @@ export class Tuples {
     this.mostTuples = Math.floor((this.table.length / 2) * (reserve ? OWNER_LOAD : HELPER_LOAD));
   }
 
+  /** What the tuples and their table take. */
+  get bytes(): number {
+    return 4 * (this.words[0] + this.table.length);
+  }
+
   static create(reserve: (bytes: number) => void): Tuples {
     const [words, table, count] = [FIRST_WORDS, FIRST_WORDS / 4, 1].map((length) => new ArrayBuffer(4 * length));
     const tuples = new Tuples({ words, table, count }, reserve);
