@@ -28,7 +28,8 @@ function filesUnder(folder: string): string[] {
 function run(root: string, models: string, id: string, options: object): Measured {
   const file = filesUnder(models).find((name) => name.endsWith(`/${id}/model.js`)) as string;
   const measured = measure([process.execPath, beside('deep-check.mjs'), root, file, JSON.stringify(options)]);
-  if (!measured.output.includes('"holds"')) throw new Error(`${id} does not hold: ${measured.output}`);
+  const verdicts = 'maxSeconds' in options ? /"(holds|incomplete)"/ : /"holds"/;
+  if (!verdicts.test(measured.output)) throw new Error(`${id} does not hold: ${measured.output}`);
   return measured;
 }
 
@@ -36,13 +37,14 @@ const named = process.argv.slice(2);
 const { checks } = JSON.parse(readFileSync(join(release, 'deep.gate.json'), 'utf8'));
 const todays = modelsOnTodaysEngine();
 const [gains, slowdowns]: number[][] = [[], []];
-row('\nseconds', 'release', 'today', 'no reduction', 'release ÷ today');
+row('\nseconds', 'release', 'today', 'unreduced, ≥', 'release ÷ today');
 for (const [index, { id, model, variant, params, faults }] of checks.entries()) {
   if (named.length > 0 ? !named.includes(id) : index % STRIDE !== 0) continue;
   const options = { variant, params, faults };
   const before = run(release, join(release, 'dist/models'), model, options).seconds;
   const now = run(ROOT, todays, model, options).seconds;
-  const unreduced = run(ROOT, todays, model, { ...options, reduction: false }).seconds;
+  // All that matters is whether it is quicker, so it is stopped once it is not.
+  const unreduced = run(ROOT, todays, model, { ...options, reduction: false, maxSeconds: now }).seconds;
   gains.push(before / now);
   if (now > 1) slowdowns.push(now / unreduced);
   row(id, before, now, unreduced, (before / now).toFixed(2));

@@ -24,7 +24,7 @@ target(
   'Most bytes a state, from 10 million',
   Math.max(...runs.slice(1).map(({ perState }) => perState)),
   'at most',
-  32,
+  24,
 );
 target('GB at 100 million', largest.bytes / 2 ** 30, 'at most', 8);
 target('Time a state at 100 million against 1 million', largest.micros / smallest.micros, 'at most', 2);
