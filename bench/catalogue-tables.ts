@@ -41,7 +41,7 @@ function whoRollsBack(model: string): string {
 /** A row that starts with a link is a model's, and keeps its citation. One that starts with an id compares costs. */
 function rewrite(line: string): string {
   const [, first, second] = line.split('|').map((cell) => cell.trim());
-  const [, linked, bare] = /^\[([a-z-]+)\]\(models\/|^`([a-z-]+)`$/.exec(line.startsWith('|') ? first : '') ?? [];
+  const [, linked, bare] = /^\[([a-z-]+)\]\([./]*models\/|^`([a-z-]+)`$/.exec(line.startsWith('|') ? first : '') ?? [];
   const costs = bare && resultOf(`${bare}/costs`)?.costs;
   if (costs) return `| ${first} | ${costs.messages} | ${costs['stable-writes']} | ${whoRollsBack(bare)} |`;
   if (!linked) return line;

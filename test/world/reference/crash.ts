@@ -58,7 +58,12 @@ export function takeDown(step, victims) {
   for (const id of victims) sendNotices(step, id);
   const instant = victims.filter((id) => system.crashesOf[id].recovery === 'instant');
   for (const id of instant) world.nodes[id].up = true;
-  step.asOneEffect(() => instant.forEach((id) => system.roles[id].restart?.(step.node(id))));
+  const restart = (id, place) => {
+    // Each handler is handed trees, whatever the one before has made stand twice.
+    if (place > 0) for (const node of Object.values(world.nodes)) node.state = tree(node.state);
+    system.roles[id].restart?.(step.node(id));
+  };
+  step.asOneEffect(() => instant.forEach(restart));
 }
 
 export function crash(step, victims) {
